@@ -1,0 +1,1 @@
+"""NPCI's Aadhaar mapper."""

@@ -1,0 +1,5 @@
+import sys
+
+from bankops.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,68 @@
+"""bankops convert: a sheet becomes the bank's file."""
+
+import getpass
+import os
+import sys
+from argparse import Namespace
+
+from bankops.cli.given import Given
+from bankops.cli.output import staged
+from bankops.cli.report import Report
+from bankops.records.checking import check_rows
+from bankops.records.files import ReadBackError, prepare_settings, write_file
+from bankops.records.findings import has_errors
+from bankops.records.format import describe_rows
+from bankops.sheets.passwords import WrongPasswordError, is_locked, unlock
+from bankops.sheets.reading import read_sheet, read_within_limit
+
+PASSWORD_VARIABLE = "BANKOPS_SHEET_PASSWORD"
+
+
+def run(options: Namespace, report: Report) -> None:
+    given = Given.from_options(options, report)
+    bank_format = given.named_format()
+    settings, findings = prepare_settings(bank_format, given.settings, given.today(bank_format))
+    sheet_options, about_sheets = given.sheet_options()
+    report.findings += findings
+    if about_sheets or settings.refused:  # the rows would be judged by settings that were not meant
+        report.add(about_sheets)
+
+    table = bank_format.table(settings)
+    with options.sheet.open("rb") as stream:
+        content = _unlocked(read_within_limit(stream), report)
+    reading = read_sheet(content, table, sheet_options)
+    report.findings += reading.findings
+    report.add(
+        check_rows(table, settings, reading.rows) if reading.rows or not has_errors(reading.findings) else ()
+    )
+
+    parts = bank_format.split(settings, reading.rows)
+    last = int(settings["sequence"]) + len(parts) - 1
+    if last > bank_format.most_files_a_day:
+        message = f"This needs sequence numbers up to {last}. The last is {bank_format.most_files_a_day}."
+        report.refuse("sequence-exhausted", message)
+    lines = []
+    with staged(options.out, report, overwrite=options.overwrite) as scratch:
+        for sequence, rows in enumerate(parts, int(settings["sequence"])):
+            numbered = settings.but(sequence=str(sequence))
+            with (scratch / bank_format.file_name(numbered)).open("x+b") as target:
+                try:
+                    name = write_file(bank_format, numbered, rows, target)
+                except ReadBackError as problem:
+                    report.refuse("read-back", f"{problem} Nothing was written. Please report this fault.")
+            lines.append(f"{options.out / name}: {describe_rows(bank_format, settings, rows)}")
+    report.lines += lines
+
+
+def _unlocked(content: bytes, report: Report) -> bytes:
+    if not is_locked(content):
+        return content
+    password = os.environ.get(PASSWORD_VARIABLE)
+    if password is None and sys.stdin.isatty():
+        password = getpass.getpass("The workbook's password: ")
+    if password is None:
+        report.refuse("password-needed", f"The workbook has a password. Give it in {PASSWORD_VARIABLE}.")
+    try:
+        return unlock(content, password)
+    except WrongPasswordError as problem:
+        report.refuse("wrong-password", str(problem))

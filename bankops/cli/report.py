@@ -1,0 +1,88 @@
+"""What a file command has to say, printed for a person or as JSON."""
+
+import io
+import json
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NoReturn, TextIO
+
+from bankops.records.findings import Finding, fault, group_by_kind, has_errors
+
+
+class Refused(Exception):  # noqa: N818
+    """The command stops here. The report says why."""
+
+
+class WrongCallError(Exception):
+    """The command was called wrongly."""
+
+
+@dataclass
+class Report:
+    files: list[Path] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    outcomes: list[dict[str, object]] = field(default_factory=list)
+    rows: list[dict[str, object]] | None = None  # of `read`
+    lines: list[str] = field(default_factory=list)  # the result, for a person
+
+    def add(self, findings: Iterable[Finding]) -> None:
+        """Take findings, and stop the command if it now has an error."""
+        self.findings += findings
+        if has_errors(self.findings):
+            raise Refused
+
+    def refuse(self, code: str, message: str) -> NoReturn:
+        self.findings.append(fault(code, message))
+        raise Refused
+
+    def show(self, *, as_json: bool) -> int:
+        """Print, and give the exit status."""
+        if as_json:
+            print(json.dumps(self._as_json()))
+        else:
+            _print(self._findings_in_words(), sys.stderr)
+            _print(self.lines, sys.stdout)
+        return 1 if has_errors(self.findings) else 0
+
+    def _as_json(self) -> dict[str, object]:
+        findings = [
+            {
+                "severity": each.severity,
+                "code": each.code,
+                "row": each.row,
+                "column": each.column,
+                "message": each.message,
+                "worksheet": each.worksheet,
+                "cell": each.cell,
+                "value": each.value,
+            }
+            for each in sorted(self.findings, key=_position)
+        ]
+        report: dict[str, object] = {
+            "files": [str(path) for path in self.files],
+            "findings": findings,
+            "outcomes": self.outcomes,
+        }
+        return report if self.rows is None else report | {"rows": self.rows}
+
+    def _findings_in_words(self) -> Iterable[str]:
+        several_worksheets = len({each.worksheet for each in self.findings} - {""}) > 1
+        for group in group_by_kind(sorted(self.findings, key=_position)):
+            for each in group:
+                worksheet = f"{each.worksheet}!" if several_worksheets and each.worksheet else ""
+                place = f"{worksheet}{each.place}: " if each.place else ""
+                value = f"{each.value!r}: " if each.value else ""
+                yield f"{each.severity}: {place}{value}{each.message}"
+
+
+def _position(finding: Finding) -> int:
+    return finding.parent_row or finding.row or 0
+
+
+def _print(lines: Iterable[str], stream: TextIO) -> None:
+    if isinstance(stream, io.TextIOWrapper):  # a Windows console cannot show every payee's name
+        stream.reconfigure(errors="backslashreplace")
+    for line in lines:
+        print(line, file=stream)

@@ -1,0 +1,23 @@
+"""bankops template: an empty sheet with the columns that the settings can use."""
+
+from argparse import Namespace
+
+from bankops.cli.given import Given
+from bankops.cli.output import staged
+from bankops.cli.report import Report, WrongCallError
+from bankops.records.settings import clean_settings
+from bankops.sheets.template import template
+
+
+def run(options: Namespace, report: Report) -> None:
+    if options.out.suffix.lower() != ".xlsx":
+        raise WrongCallError("a template is an Excel workbook: end --out with .xlsx")
+    given = Given.from_options(options, report)
+    bank_format = given.named_format()
+    settings, findings = clean_settings(
+        bank_format.settings, given.settings, given.today(bank_format), complete=False
+    )
+    report.add(findings)
+    with staged(options.out.parent, report, overwrite=options.overwrite) as scratch:
+        (scratch / options.out.name).write_bytes(template(bank_format.table(settings)))
+    report.lines.append(str(options.out))

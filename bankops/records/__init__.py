@@ -1,0 +1,1 @@
+"""What every bank format is made of: fields, layouts, findings and the Format protocol. No Django."""

@@ -1,0 +1,63 @@
+"""What a bank says about a file, in terms that no longer depend on the format."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from bankops.records.fields import Field
+from bankops.records.findings import Finding
+from bankops.records.rows import Row, Settings
+
+
+class Status(StrEnum):
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    PENDING = "pending"
+    STOPPED = "stopped"
+
+
+class Outcome(NamedTuple):
+    status: Status
+    code: str = ""
+    reason: str = ""
+    bank_reference: str = ""
+    registered_name: str = ""  # who the bank says the account belongs to
+    doubt: str = ""  # why a failure may not be true; a second person must then confirm it
+
+
+class Verdict(StrEnum):
+    """On the file as a whole."""
+
+    RECEIVED = "received"
+    ACCEPTED = "accepted"  # for processing: it says nothing of any one row
+    REFUSED = "refused"
+
+
+@dataclass
+class Answer:
+    title: str  # "Fate file"
+    fields: Sequence[Field] = ()
+    rows: Sequence[Row] = ()
+    about: Mapping[str, str] = field(default_factory=dict)  # what it tells of the file that it answers
+    verdict: Verdict | None = None
+    reason: str = ""  # for the verdict
+    advice: str = ""  # what to do about a refusal
+    doubt: str = ""  # why a refusal may not mean that nothing was done
+
+
+class SentFile(NamedTuple):
+    name: str
+    settings: Settings  # as when it was written, `today` included
+
+
+@dataclass
+class Reconciliation:
+    """An outcome for each sent row, in their order; None where the answer does not speak of it.
+
+    With an error among the findings, the answer does not fit and there are no outcomes.
+    """
+
+    outcomes: Sequence[Outcome | None] = ()
+    findings: list[Finding] = field(default_factory=list)
+    fits_by_order: bool = False  # it would fit, if a person confirmed that its order is that of the file

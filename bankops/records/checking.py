@@ -1,0 +1,188 @@
+"""Checks rows against a table: each field, then what the format fills in, then the rules."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from bankops.records.fields import Amount, Code, Field, Refusal, Remark, Unique
+from bankops.records.findings import Finding, fault
+from bankops.records.rows import Row, Settings, Values, error, finding, warning
+from bankops.records.table import Table
+
+Progress = Callable[[int, int], None]
+_ROWS_BETWEEN_REPORTS = 5000
+
+
+def no_progress(done: int, total: int) -> None:
+    """For callers with no one watching."""
+
+
+def check_rows(
+    table: Table,
+    settings: Settings,
+    rows: Sequence[Row],
+    *,
+    as_written: bool = False,
+    progress: Progress = no_progress,
+) -> list[Finding]:
+    """Bring the rows, in place, to the form in which they will be sent, and report every fault.
+
+    With `as_written` nothing is mended or filled in: the rows must be in that form already.
+    """
+    checker = RowChecker(table, settings, as_written=as_written)
+    findings: list[Finding] = []
+    for index, row in enumerate(rows):
+        if not index % _ROWS_BETWEEN_REPORTS:
+            progress(index, len(rows))
+        checker.check(row, findings)
+    findings += check_together(table, settings, rows)
+    return findings
+
+
+def check_together(table: Table, settings: Settings, rows: Sequence[Row]) -> Iterator[Finding]:
+    """What no single row can show."""
+    if not rows:
+        yield fault("no-rows", "There are no rows: the batch is empty.")
+        return
+    for field in table.fields:
+        if field.unique:
+            yield from _repeats(field, rows)
+    for rule in table.file_rules:
+        yield from rule(settings, rows)
+
+
+def clean_values(fields: Mapping[str, Field], values: Values, findings: list[Finding]) -> None:
+    """Clean each value in place; move those that cannot be taken to `refused`."""
+    remarks: list[Remark] = []
+    for key, text in list(values.items()):
+        try:
+            value = fields[key].clean(text, remarks)
+        except Refusal as refusal:
+            _refuse(values, key, refusal, findings)
+            remarks.clear()
+            continue
+        if remarks:
+            findings += (finding(each.severity, values, key, each.code, each.message) for each in remarks)
+            remarks.clear()
+        if not value:
+            del values[key]
+        elif value != text:
+            values[key] = value
+
+
+class RowChecker:
+    """A table's checks, prepared once for many rows."""
+
+    def __init__(self, table: Table, settings: Settings, *, as_written: bool = False) -> None:
+        self.table = table
+        self.settings = settings
+        self.as_written = as_written
+        self._keys = frozenset(table.by_key)
+        self._defaulted = [field for field in table.fields if field.default]
+        self._required = [field for field in table.fields if field.required]
+        self._conditional = frozenset(field.key for field in table.fields if field.applies)
+        self._in_row_currency = [
+            field for field in table.fields if isinstance(field, Amount) and field.currency_key
+        ]
+        self._children = {
+            child.key: RowChecker(child, settings, as_written=as_written) for child in table.children
+        }
+
+    def check(self, row: Row, findings: list[Finding], parent: Row | None = None) -> None:
+        if not self._keys.issuperset(row):
+            self._drop_strangers(row, findings)
+        written = dict(row) if self.as_written else None
+        self._check_fields(row, findings, parent)
+        for key, lines in row.children.items():
+            for line in lines:
+                self._children[key].check(line, findings, row)
+
+        found: list[Finding] = []
+        if written is None:
+            for complete in self.table.completers:
+                found += complete(self.settings, row)
+        elif written != row:
+            found += self._differences(written, row)
+        self._apply_rules(row, found)
+        if found:
+            # A refused value has had its say; the rules saw only a gap there.
+            findings += (
+                each for each in found if each.parent_row != row.parent or each.key not in row.refused
+            )
+
+    def _check_fields(self, row: Row, findings: list[Finding], parent: Row | None) -> None:
+        clean_values(self.table.by_key, row, findings)
+        if not self.as_written:
+            for field in self._defaulted:
+                if not row.has(field.key) and field.applies_to(row):
+                    row.fill(field.key, field.default)
+        for amount in self._in_row_currency:
+            if amount.key in row:
+                self._scale(amount, row, parent, findings)
+
+    def _apply_rules(self, row: Row, found: list[Finding]) -> None:
+        if self._conditional and not self._conditional.isdisjoint(row):
+            found += self._inapplicable(row)
+        for field in self._required:
+            if field.key not in row and self._is_missed(field, row):
+                found.append(error(row, field.key, "missing", f"{field.title} is empty. Fill it in."))
+        for rule in self.table.rules:
+            found += rule(self.settings, row)
+
+    def _is_missed(self, field: Field, row: Row) -> bool:
+        if field.automatic and row.refused:  # it may be filled from the very value that was refused
+            return False
+        return field.applies_to(row) and not any(when.key in row.refused for when in field.applies)
+
+    def _drop_strangers(self, row: Row, findings: list[Finding]) -> None:
+        for key in row.keys() - self._keys:
+            findings.append(warning(row, key, "not-sent", "With these settings, this value is not sent."))
+            row.fill(key, "")
+
+    def _scale(self, amount: Amount, row: Row, parent: Row | None, findings: list[Finding]) -> None:
+        owner = parent if parent is not None and amount.currency_key not in self._keys else row
+        if amount.currency_key in owner.refused:
+            return
+        try:
+            row[amount.key] = amount.scaled(row[amount.key], amount.decimals_for(amount.currency_in(owner)))
+        except Refusal as refusal:
+            _refuse(row, amount.key, refusal, findings)
+
+    def _differences(self, written: Mapping[str, str], row: Row) -> Iterator[Finding]:
+        for key, text in written.items():
+            value = row[key]
+            if value == text or key in row.refused or isinstance(self.table.by_key[key], Amount):
+                continue
+            report = warning if value == text.strip() else error
+            row.given = {**row.given, key: text}
+            yield report(row, key, "not-as-specified", f"The bank expects this to be written as “{value}”.")
+
+    def _inapplicable(self, row: Row) -> Iterator[Finding]:
+        for key in [key for key in row if key in self._conditional]:
+            field = self.table.by_key[key]
+            unmet = next((when for when in field.applies if row[when.key] not in when.values), None)
+            if unmet is None or unmet.key in row.refused:
+                continue
+            other = self.table.by_key[unmet.key]
+            fate = "is not sent" if self.table.drops_inapplicable else "may be ignored by the bank"
+            message = f"This does not apply where {other.title} is {_in_words(other, row)}, and {fate}."
+            yield warning(row, key, "not-applicable", message)
+            if self.table.drops_inapplicable:
+                row.fill(key, "")
+
+
+def _in_words(field: Field, row: Row) -> str:
+    value = row[field.key]
+    return (field.choices.get(value, value) if isinstance(field, Code) else value) or "empty"
+
+
+def _refuse(values: Values, key: str, refusal: Refusal, findings: list[Finding]) -> None:
+    values.refuse(key, values[key])
+    findings.append(error(values, key, refusal.code, refusal.message))
+
+
+def _repeats(field: Field, rows: Iterable[Row]) -> Iterator[Finding]:
+    first_rows: dict[str, Row] = {}
+    reach = "ever" if field.unique is Unique.EVER else "in a file"
+    for row in rows:
+        if (value := row.get(field.key)) and (first := first_rows.setdefault(value, row)) is not row:
+            message = f"Row {first.number} has the same {field.title}. The bank takes each once {reach}."
+            yield error(row, field.key, "repeated", message)

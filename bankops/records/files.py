@@ -1,0 +1,58 @@
+"""Whole bank files, in any format: write one and prove it, or judge one that someone else wrote."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from itertools import zip_longest
+from typing import IO
+
+from bankops.records.checking import check_rows
+from bankops.records.documents import Document
+from bankops.records.findings import Finding, Severity, has_errors
+from bankops.records.format import Format, Kind
+from bankops.records.rows import Row, Settings
+from bankops.records.settings import clean_settings
+
+
+class ReadBackError(Exception):
+    """A written file does not say what its rows say. This is a fault of ours, and the file must not go."""
+
+
+def recognise(document: Document, formats: Iterable[Format]) -> tuple[Format, Kind] | None:
+    return next(((each, kind) for each in formats if (kind := each.recognise(document))), None)
+
+
+def prepare_settings(
+    bank_format: Format, given: Mapping[str, str], today: date, *, complete: bool = True
+) -> tuple[Settings, list[Finding]]:
+    settings, findings = clean_settings(bank_format.settings, given, today, complete=complete)
+    findings += (each for each in bank_format.check_settings(settings) if each.key not in settings.refused)
+    return settings, findings
+
+
+def write_file(bank_format: Format, settings: Settings, rows: Sequence[Row], target: IO[bytes]) -> str:
+    """Write checked rows, read them back from the target and compare. Returns the file's name."""
+    name = bank_format.file_name(settings)
+    target.writelines(bank_format.write(settings, rows))
+    target.flush()
+    document = Document(name, target, settings.but())
+    for place, (row, read) in enumerate(zip_longest(rows, bank_format.read(document)), 1):
+        if row is None or read is None or not row.same_as(read):
+            raise ReadBackError(f"Record {place} of {name} does not read back as it was written.")
+    for each in document.findings:
+        if each.severity is Severity.ERROR:
+            raise ReadBackError(f"{name} does not read back: {each.message}")
+    if differing := [key for key, value in document.settings.items() if settings[key] != value]:
+        raise ReadBackError(f"{name} does not read back with the same {', '.join(differing)}.")
+    return name
+
+
+def check_file(bank_format: Format, document: Document) -> list[Row]:
+    """Read a bank file and hold it to every rule. The findings are left on the document."""
+    rows = list(bank_format.read(document))
+    settings, findings = prepare_settings(
+        bank_format, document.settings, document.settings.today, complete=False
+    )
+    document.findings += findings
+    if rows or not has_errors(document.findings):
+        document.findings += check_rows(bank_format.table(settings), settings, rows, as_written=True)
+    return rows

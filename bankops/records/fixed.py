@@ -1,0 +1,100 @@
+"""Fixed-width records. Positions follow from the order and lengths of the parts."""
+
+from collections.abc import Iterator, Mapping
+
+from bankops.records.documents import Document
+from bankops.records.fields import Constant, Field, Filler, Refusal
+from bankops.records.findings import Finding, Severity
+from bankops.records.rows import Row, error
+from bankops.records.table import origin_of
+
+Part = Field | Constant | Filler
+
+
+class FixedRecord:
+    def __init__(self, name: str, *parts: Part) -> None:
+        self.name = name
+        self.parts = parts
+        self.fields = [part for part in parts if isinstance(part, Field)]
+        self.length = sum(map(_width, parts))
+        self.origin = origin_of(self.fields)
+        self.spans = {part.key: span for span, part in self.positions() if isinstance(part, Field)}
+
+        self._template = "".join(map(_pattern, parts))
+        self._keys = [field.key for field in self.fields]
+        self._coded = [(index, field) for index, field in enumerate(self.fields) if not _is_plain(field)]
+        self._fixed = [
+            (span, part, _fixed_text(part)) for span, part in self.positions() if not isinstance(part, Field)
+        ]
+
+    def positions(self) -> Iterator[tuple[slice, Part]]:
+        start = 0
+        for part in self.parts:
+            yield slice(start, start + _width(part)), part
+            start += _width(part)
+
+    def write(self, values: Mapping[str, str]) -> str:
+        texts = [values.get(key, "") for key in self._keys]
+        for index, field in self._coded:
+            if text := field.encode(texts[index]):
+                texts[index] = text.zfill(field.length) if field.zero_padded else text
+        line = self._template % tuple(texts)
+        if len(line) != self.length:  # padding never cuts, so an unchecked value shows here
+            too_long = [
+                field.name for field, text in zip(self.fields, texts, strict=True) if len(text) > field.length
+            ]
+            raise ValueError(f"too long for the {self.name}: {', '.join(too_long)}")
+        return line
+
+    def read(self, line: str, number: int, document: Document) -> Row:
+        """The fields of a line. One of the wrong length is reported, and read as far as it goes."""
+        if len(line) != self.length:
+            message = f"The {self.name} has a length of {len(line)} characters, not {self.length}."
+            document.fault("record-length", message, number)
+            line = line.ljust(self.length)
+        values = {key: text for key, span in self.spans.items() if (text := line[span].rstrip(" "))}
+        row = Row(values, number, self.origin)
+        for _, field in self._coded:
+            if field.key in row:
+                self._decode(field, row, document)
+        for span, part, expected in self._fixed:
+            if line[span] != expected:
+                document.findings.append(_unexpected(part, span, number))
+        return row
+
+    @staticmethod
+    def _decode(field: Field, row: Row, document: Document) -> None:
+        text = row[field.key]
+        try:
+            if field.zero_padded and (len(text) != field.length or text[0] == " "):
+                raise Refusal("not-zero-padded", f"{field.name} must be padded with zeros on the left.")
+            row[field.key] = field.decode(text)
+        except Refusal as refusal:
+            row.refuse(field.key, text)
+            document.findings.append(error(row, field.key, refusal.code, refusal.message))
+
+
+def _is_plain(field: Field) -> bool:
+    kind = type(field)
+    return kind.encode is Field.encode and kind.decode is Field.decode and not field.zero_padded
+
+
+def _width(part: Part) -> int:
+    return len(part.text) if isinstance(part, Constant) else part.length
+
+
+def _fixed_text(part: Constant | Filler) -> str:
+    return part.text if isinstance(part, Constant) else part.character * part.length
+
+
+def _pattern(part: Part) -> str:
+    return f"%-{part.length}s" if isinstance(part, Field) else _fixed_text(part).replace("%", "%%")
+
+
+def _unexpected(part: Constant | Filler, span: slice, number: int) -> Finding:
+    if isinstance(part, Constant):
+        return Finding(
+            Severity.ERROR, "wrong-constant", f"{part.name} must be {part.text}.", number, part.name
+        )
+    message = f"Positions {span.start + 1} to {span.stop} are filler, yet hold something."
+    return Finding(Severity.WARNING, "filler-used", message, number, "Filler")

@@ -1,0 +1,166 @@
+"""Rows and settings: values by field key, and where they came from.
+
+Every value is text in one canonical form: an amount is "1200.50", a date "2026-12-23", a flag "true".
+So a row is stored, hashed and compared as it stands, and money never passes through a float.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from types import MappingProxyType
+from typing import Any
+
+from bankops.records.findings import Finding, Severity
+
+_NOTHING: Mapping[str, Any] = MappingProxyType({})
+_LONG_NUMBER = re.compile(r"\d(?:[\W_]{0,3}\d){7,}")
+_SHOWN_LENGTH = 200
+
+
+def mask(number: str) -> str:
+    """A secret number as pages show it: the last four characters alone."""
+    return "•••• " + number[-4:] if len(number) > 4 else "•" * len(number)
+
+
+def mask_numbers(text: str) -> str:
+    """Mask whatever in a text could be a secret number, such as one that slipped into the wrong column."""
+    return _LONG_NUMBER.sub(lambda match: mask(re.sub(r"\D", "", match[0])), text)
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """Where rows came from, so that a finding can name its cell."""
+
+    headings: Mapping[str, str] = field(default_factory=dict)
+    letters: Mapping[str, str] = field(default_factory=dict)
+    worksheet: str = ""
+    holds_secrets: bool = False
+
+
+NOWHERE = Origin()
+
+
+class Values(dict[str, str]):
+    """An empty field is left out, and reads as ""."""
+
+    __slots__ = ("given", "number", "origin", "parent", "refused")
+
+    def __init__(self, values: Any = (), number: int | None = None, origin: Origin = NOWHERE) -> None:
+        dict.__init__(self, values)
+        self.number = number
+        self.origin = origin
+        self.parent: int | None = None
+        self.refused: Mapping[str, str] = _NOTHING  # faulty text, kept for a person to correct
+        self.given: Mapping[str, str] = _NOTHING  # what stood in a field before the format filled it
+
+    def __missing__(self, key: str) -> str:
+        return ""
+
+    def has(self, key: str) -> bool:
+        """Whether the field was filled in, even wrongly: one fault should not cause a second."""
+        return key in self or key in self.refused
+
+    def decimal(self, key: str) -> Decimal:
+        return Decimal(self.get(key) or 0)
+
+    def day(self, key: str) -> date | None:
+        return date.fromisoformat(self[key]) if key in self else None
+
+    def flag(self, key: str) -> bool:
+        return self.get(key) == "true"
+
+    def refuse(self, key: str, text: str) -> None:
+        self.pop(key, None)
+        self.refused = {**self.refused, key: text}
+
+    def fill(self, key: str, value: str) -> None:
+        """Set or empty a field on the format's behalf, remembering what the person gave."""
+        before = self.get(key, "")
+        if value == before:
+            return
+        self.given = {key: before, **self.given}
+        if value:
+            self[key] = value
+        else:
+            del self[key]
+
+    def unfill(self) -> None:
+        """Go back to what the person gave, ready to be checked under other settings."""
+        for key, value in self.given.items():
+            if value:
+                self[key] = value
+            else:
+                self.pop(key, None)
+        self.given = _NOTHING
+
+
+class Row(Values):
+    """One payment, mandate or mapper record, with any lines under it (such as invoices)."""
+
+    __slots__ = ("children",)
+
+    def __init__(self, values: Any = (), number: int | None = None, origin: Origin = NOWHERE) -> None:
+        Values.__init__(self, values, number, origin)
+        self.children: Mapping[str, Sequence[Row]] = _NOTHING
+
+    def add_child(self, table_key: str, child: "Row") -> None:
+        child.parent = self.number
+        siblings = self.children.get(table_key)
+        if isinstance(siblings, list):
+            siblings.append(child)
+        else:
+            self.children = {**self.children, table_key: [*(siblings or ()), child]}
+
+    def same_as(self, other: "Row") -> bool:
+        return self == other and self.children == other.children
+
+
+class Settings(Values):
+    """A profile's and a batch's settings together, and the bank's today."""
+
+    __slots__ = ("today",)
+
+    def __init__(self, values: Any = (), *, today: date, origin: Origin = NOWHERE) -> None:
+        super().__init__(values, None, origin)
+        self.today = today
+
+    def but(self, **changes: str) -> "Settings":
+        kept = {key: value for key, value in (self | changes).items() if value}
+        return Settings(kept, today=self.today, origin=self.origin)
+
+
+def finding(severity: Severity, where: Values, key: str, code: str, message: str) -> Finding:
+    """A finding on one field of a row or of the settings; with no key, on the whole row."""
+    origin = where.origin
+    value = where.refused.get(key) or where.given.get(key) or where.get(key, "")
+    if origin.holds_secrets:
+        value, message = mask_numbers(value), mask_numbers(message)
+    if len(value) > _SHOWN_LENGTH:
+        value = value[:_SHOWN_LENGTH] + "…"
+    letter = origin.letters.get(key)
+    return Finding(
+        severity,
+        code,
+        message,
+        row=where.number,
+        column=origin.headings.get(key, key) or None,
+        key=key,
+        cell=f"{letter}{where.number}" if letter and where.number else "",
+        worksheet=origin.worksheet,
+        value=value,
+        parent_row=where.parent,
+    )
+
+
+def error(where: Values, key: str, code: str, message: str) -> Finding:
+    return finding(Severity.ERROR, where, key, code, message)
+
+
+def warning(where: Values, key: str, code: str, message: str) -> Finding:
+    return finding(Severity.WARNING, where, key, code, message)
+
+
+def note(where: Values, key: str, code: str, message: str) -> Finding:
+    return finding(Severity.NOTE, where, key, code, message)

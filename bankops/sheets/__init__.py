@@ -1,0 +1,1 @@
+"""Spreadsheets in (cells, headings, values) and out (templates, reports). No Django."""

@@ -1,0 +1,1 @@
+"""Bank formats, a folder each. No Django."""

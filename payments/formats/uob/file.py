@@ -1,0 +1,163 @@
+"""The upload file: its name, and how it is written and read."""
+
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from bankops.records.documents import LINE_ENDINGS, Document
+from bankops.records.findings import Finding, Severity
+from bankops.records.rows import Row, Settings, error, warning
+from payments.formats.uob.advice import spaced_lines
+from payments.formats.uob.codes import PAYMENT_TYPES, SERVICES
+from payments.formats.uob.hashing import HashTotal
+from payments.formats.uob.layout import ADVICE_LINE, MOST_SPACING, PLAIN, WITH_ADVICE, UploadLayout
+from payments.formats.uob.rules import total_of
+from payments.formats.uob.settings import SETTINGS, payment_type_of, service_of
+from payments.formats.uob.structure import Framing
+
+SOFTWARE_LABEL = "BANKOPS"
+UPLOAD_NAME = re.compile(r"UG([AB])I(\d{4})(\d\d)")
+_SETTING_KEYS = {setting.field.key for setting in SETTINGS}
+
+
+def short_name(settings: Settings) -> str:
+    """The name as the header and acknowledgements have it."""
+    letter = "A" if settings.flag("advice") else "B"
+    return f"UG{letter}I{settings.today:%d%m}{int(settings['sequence']):02}"
+
+
+def file_name(settings: Settings) -> str:
+    if settings["channel"] == "fileact":
+        return f"SG_{short_name(settings)}_{settings['sender_bic']}.txt"
+    return f"{short_name(settings)}.txt"
+
+
+def header_values(settings: Settings) -> dict[str, str]:
+    return settings | {
+        "payment_letter": payment_type_of(settings).letter,
+        "service_type": service_of(settings).service_type,
+        "mode": service_of(settings).mode,
+        "creation_date": settings.today.isoformat(),
+        "software": SOFTWARE_LABEL,
+    }
+
+
+def write(settings: Settings, payments: Sequence[Row]) -> Iterator[bytes]:
+    layout = WITH_ADVICE if settings.flag("advice") else PLAIN
+    end = LINE_ENDINGS[settings["line_ending"]]
+
+    def encoded(line: str) -> bytes:
+        return (line + end).encode("ascii")
+
+    yield (
+        header := encoded(layout.header.write(header_values(settings) | {"file_name": short_name(settings)}))
+    )
+    hash_total = HashTotal(header, payment_type_of(settings).hash_code)
+    for payment in payments:
+        yield (detail := encoded(layout.detail.write(payment)))
+        hash_total.add(detail)
+        if "advice_text" in payment:
+            for spacing, text in spaced_lines(payment["advice_text"]):
+                yield encoded(ADVICE_LINE.write({"spacing": str(spacing), "text": text}))
+    totals = {"total": f"{total_of(payments):f}", "count": str(len(payments)), "hash": str(hash_total.value)}
+    yield encoded(layout.trailer.write(totals))
+
+
+def read(document: Document) -> Iterator[Row]:
+    framing = Framing(document, "ascii")
+    if not framing.has_header:
+        return
+    layout = _layout_of(framing.header)
+    _read_header(layout, framing.header, document)
+    hash_total = HashTotal(_as_bytes(framing.header), payment_type_of(document.settings).hash_code)
+    total, count, payment = Decimal("0.00"), 0, None
+    for number, line in framing.body("24" if layout is WITH_ADVICE else "2"):
+        if line[0] == "4":
+            _read_advice_line(payment, line, number, document)
+            continue
+        if payment is not None:
+            yield payment
+        payment = layout.detail.read(line, number, document)
+        hash_total.add(_as_bytes(line))
+        total, count = total + payment.decimal("amount"), count + 1
+    if payment is not None:
+        yield payment
+    framing.verify_trailer(layout.trailer, {"total": total, "count": count, "hash": hash_total.value})
+
+
+def _as_bytes(line: str) -> bytes:
+    return line.encode("ascii", "replace").ljust(PLAIN.detail.length)
+
+
+def _layout_of(header: str) -> UploadLayout:
+    if named := UPLOAD_NAME.match(header, 1):
+        return WITH_ADVICE if named[1] == "A" else PLAIN
+    return WITH_ADVICE if len(header) > PLAIN.header.length else PLAIN
+
+
+def _read_header(layout: UploadLayout, line: str, document: Document) -> None:
+    header = layout.header.read(line, 1, document)
+    said = {field.key: header[field.key] for field in layout.header.fields if field.key in _SETTING_KEYS}
+    said["advice"] = "true" if layout is WITH_ADVICE else "false"
+    pair = header["service_type"], header["mode"]
+    said["service"] = next(
+        (key for key, each in SERVICES.items() if (each.service_type, each.mode) == pair), ""
+    )
+    said["payment_type"] = next(
+        (key for key, each in PAYMENT_TYPES.items() if each.letter == header["payment_letter"]), ""
+    )
+    if not said["service"]:
+        message = "Service Type and Processing Mode together name none of UOB's six services."
+        document.findings.append(error(header, "mode", "unknown-service", message))
+    if not said["payment_type"]:
+        document.findings.append(
+            error(header, "payment_letter", "unknown-code", "Payment Type must be P, R or C.")
+        )
+    for field in layout.header.fields:
+        if (field.required or field.key == "creation_date") and not header.has(field.key):
+            document.findings.append(error(header, field.key, "missing", f"The header has no {field.name}."))
+    if named := UPLOAD_NAME.fullmatch(header["file_name"]):
+        said["sequence"] = str(int(named[3]))
+    document.findings += _check_name_and_date(header, document)
+    document.settings = document.settings.but(**said)
+    document.written_on = header.day("creation_date")
+
+
+def _check_name_and_date(header: Row, document: Document) -> Iterator[Finding]:
+    created, name = header.day("creation_date"), header["file_name"]
+    if not (named := UPLOAD_NAME.fullmatch(name)):
+        yield error(
+            header, "file_name", "bad-name", "The header's File Name must be UGAI or UGBI, then ddmmNN."
+        )
+    elif not re.fullmatch(rf"(?i){name}\.txt|[A-Z]{{2}}_{name}_[A-Z0-9]{{11}}\.txt", document.name):
+        # Under another file's name it would be sent wrongly. Any other name is taken for that of a copy.
+        report = (
+            error
+            if UPLOAD_NAME.search(document.name.upper()) and name not in document.name.upper()
+            else warning
+        )
+        yield report(
+            header, "file_name", "name-mismatch", f"UOB takes this file only under the name {name}.txt."
+        )
+    if created and named and named[2] != f"{created:%d%m}":
+        yield error(
+            header, "file_name", "name-date", "The name's day and month are not those of the creation date."
+        )
+    if created and created > min(document.settings.today, header.day("value_date") or created):
+        message = "The creation date may be later than neither today nor the value date."
+        yield error(header, "creation_date", "date-future", message)
+
+
+def _read_advice_line(payment: Row | None, line: str, number: int, document: Document) -> None:
+    advice = ADVICE_LINE.read(line, number, document)
+    if payment is None:
+        document.fault("record-type", "An advice line comes before any payment.", number)
+    elif not advice["text"] or not advice.has("spacing"):
+        document.fault("missing", "An advice line needs its spacing and its text.", number)
+    else:
+        spacing = int(advice["spacing"] or 0)
+        if spacing > MOST_SPACING:
+            message = f"The bank will space this line by {MOST_SPACING}, its most."
+            document.findings.append(Finding(Severity.WARNING, "too-much-spacing", message, number))
+        before = payment["advice_text"] + "\n" if "advice_text" in payment else ""
+        payment["advice_text"] = before + "\n" * min(spacing, MOST_SPACING) + advice["text"]

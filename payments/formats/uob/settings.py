@@ -1,0 +1,141 @@
+"""A UOB profile's and batch's settings, and the rules between them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cache
+
+from bankops.records.fields import Code, Flag, Identifier, Quantity, When
+from bankops.records.findings import Finding
+from bankops.records.rows import Settings, error, warning
+from bankops.records.settings import Scope, Setting, line_ending
+from payments.formats.uob import layout
+from payments.formats.uob.codes import PAYMENT_TYPES, SERVICES, PaymentType, Service
+
+MOST_DAYS_AHEAD = 30
+
+SETTINGS = (
+    Setting(layout.OWN_ACCOUNT),
+    Setting(layout.OWN_NAME),
+    Setting(
+        Code(
+            "channel",
+            "Channel",
+            8,
+            choices={"infinity": "UOB Infinity", "fts": "File Transfer Service", "fileact": "SWIFT FileAct"},
+            default="infinity",
+            help="How files reach the bank.",
+        )
+    ),
+    Setting(layout.COMPANY_ID),
+    Setting(
+        Identifier(
+            "sender_bic",
+            "Sender BIC",
+            11,
+            required=True,
+            upper_case=True,
+            pattern="[A-Z]{6}[A-Z0-9]{5}",
+            shape="a BIC of 11 characters",
+            applies=(When("channel", {"fileact"}),),
+            help="Your own BIC, for FileAct's file names.",
+        )
+    ),
+    Setting(
+        Code(
+            "service",
+            "Service",
+            19,
+            choices={key: each.title for key, each in SERVICES.items()},
+            default="giro",
+        ),
+        Scope.BATCH,
+    ),
+    Setting(
+        Code(
+            "payment_type",
+            "Payment type",
+            10,
+            choices={key: each.title for key, each in PAYMENT_TYPES.items()},
+            default="payment",
+        ),
+        Scope.BATCH,
+    ),
+    Setting(layout.VALUE_DATE, Scope.BATCH),
+    Setting(layout.BULK_REFERENCE, Scope.BATCH),
+    Setting(layout.ULTIMATE_CUSTOMER, Scope.BATCH),
+    Setting(
+        Flag("advice", "Payment advice", help="The bank sends payees an advice. Payments only."), Scope.BATCH
+    ),
+    *(
+        Setting(replace(line, applies=(When("advice", {"true"}),)), Scope.BATCH)
+        for line in layout.ADVICE_HEADERS
+    ),
+    Setting(
+        Quantity(
+            "sequence", "Sequence number", 2, least=1, default="1", help="The file's number in its day."
+        ),
+        Scope.FILE,
+    ),
+    line_ending(),
+)
+
+
+def service_of(settings: Settings) -> Service:
+    return SERVICES.get(settings["service"], SERVICES["giro"])
+
+
+def payment_type_of(settings: Settings) -> PaymentType:
+    return PAYMENT_TYPES.get(settings["payment_type"], PAYMENT_TYPES["payment"])
+
+
+def check_settings(settings: Settings) -> Iterator[Finding]:
+    if settings["channel"] in ("fts", "fileact") and not settings["company_id"]:
+        yield error(
+            settings, "company_id", "missing-setting", "FTS and FileAct need the Company ID from UOB."
+        )
+    if settings["payment_type"] == "collection" and service_of(settings).is_paynow:
+        yield error(settings, "service", "paynow-collection", "PayNow cannot collect. Use GIRO or FAST.")
+    if settings.flag("advice") and settings["payment_type"] in ("payroll", "collection"):
+        message = "Payment advice goes with payments only, not payroll or collection. Turn it off."
+        yield error(settings, "advice", "advice-not-available", message)
+    for line in layout.ADVICE_HEADERS:
+        if settings[line.key] and not settings.flag("advice"):
+            yield warning(settings, line.key, "not-applicable", "Without payment advice, this is not sent.")
+    if (ultimate := settings["ultimate_customer"]) and ultimate.lower() == settings["account_name"].lower():
+        message = "The ultimate customer must differ from the account name. Leave it empty."
+        yield error(settings, "ultimate_customer", "same-name", message)
+    yield from _check_value_date(settings)
+
+
+def _check_value_date(settings: Settings) -> Iterator[Finding]:
+    if not (day := settings.day("value_date")):
+        return
+    last = settings.today + timedelta(MOST_DAYS_AHEAD)
+    if day < settings.today:
+        message = (
+            f"The value date has passed: at the bank it is {settings.today:%d %b %Y}. Choose a later one."
+        )
+        yield error(settings, "value_date", "date-past", message)
+    elif day > last:
+        message = f"The value date may be {MOST_DAYS_AHEAD} days ahead at most: {last:%d %b %Y} or earlier."
+        yield error(settings, "value_date", "date-too-far", message)
+    elif not service_of(settings).is_fast and (reason := _why_closed(day)):
+        message = f"GIRO does not run on {reason}. The next working day is {next_working_day(day):%d %b %Y}."
+        yield warning(settings, "value_date", "not-a-working-day", message)
+
+
+def next_working_day(day: date) -> date:
+    day += timedelta(1)
+    while _why_closed(day):
+        day += timedelta(1)
+    return day
+
+
+@cache
+def _why_closed(day: date) -> str:
+    if day.weekday() >= 5:
+        return f"a {day:%A}"
+    from holidays import country_holidays  # slow to load, and FAST never needs it
+
+    return country_holidays("SG", years=day.year).get(day) or ""

@@ -1,0 +1,134 @@
+"""What shared code relies on, held for every registered format.
+
+Each format's test folder has a `strategies.py` whose `valid_batches()` gives settings and rows.
+"""
+
+from importlib import import_module
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bankops.records.answers import SentFile, Status
+from bankops.records.checking import check_rows
+from bankops.records.documents import Document
+from bankops.records.fields import When
+from bankops.records.files import check_file, prepare_settings, recognise
+from bankops.records.format import Kind
+from bankops.records.registry import all_formats, format_names, get_format
+from bankops.records.rows import Row
+from tests.support import TODAY, checked, document, errors, written
+
+every_format = pytest.mark.parametrize("name", format_names())
+
+
+def valid_batches(bank_format):
+    return import_module(f"tests.{type(bank_format).__module__}.strategies").valid_batches()
+
+
+def sample_of(bank_format):
+    batch_settings, rows, findings = checked(bank_format, *bank_format.sample(TODAY))
+    assert [finding for finding in findings if finding.severity != "note"] == []
+    return batch_settings, rows
+
+
+@every_format
+@given(data=st.data())
+def test_any_valid_batch_written_and_read_back_is_unchanged(name, data):
+    bank_format = get_format(name)
+    batch_settings, rows, findings = checked(bank_format, *data.draw(valid_batches(bank_format)))
+    assert errors(findings) == []
+    file_name, content = written(bank_format, batch_settings, rows)
+
+    opened = Document.of(file_name, content, batch_settings.but())
+    read = check_file(bank_format, opened)
+
+    assert errors(opened.findings) == []
+    assert [(row, row.children) for row in read] == [(row, row.children) for row in rows]
+    assert written(bank_format, opened.settings, read) == (file_name, content)
+    assert recognise(opened, all_formats()) == (bank_format, Kind.BANK_FILE)
+
+
+@every_format
+@given(data=st.data())
+def test_checking_checked_rows_changes_nothing(name, data):
+    bank_format = get_format(name)
+    batch_settings, rows, _ = checked(bank_format, *data.draw(valid_batches(bank_format)))
+    before = [
+        (dict(row), {key: list(map(dict, lines)) for key, lines in row.children.items()}) for row in rows
+    ]
+
+    assert errors(check_rows(bank_format.table(batch_settings), batch_settings, rows)) == []
+    assert [(row, row.children) for row in rows] == before
+
+
+@every_format
+def test_a_format_declares_what_shared_code_needs(name):
+    bank_format = get_format(name)
+    defaults, findings = prepare_settings(bank_format, {}, TODAY, complete=False)
+    table = bank_format.table(defaults)
+
+    assert errors(findings) == []
+    assert (bank_format.name, defaults["sequence"]) == (name, "1")
+    assert bank_format.layouts()
+    assert not bank_format.summarise(defaults, Row()).amount
+    for each in (table, *table.children):
+        assert len(each.by_key) == len(each.fields)
+        assert not each.amount_key or each.amount_key in each.by_key
+        conditions = [when for field in each.fields for when in field.applies]
+        assert all(isinstance(when, When) and when.key in each.by_key for when in conditions)
+
+
+@every_format
+def test_files_of_one_day_have_different_names(name):
+    bank_format = get_format(name)
+    batch_settings, _ = sample_of(bank_format)
+    assert bank_format.file_name(batch_settings) != bank_format.file_name(batch_settings.but(sequence="2"))
+
+
+@every_format
+def test_the_simulated_answer_settles_the_sample_or_the_format_has_none(name):
+    bank_format = get_format(name)
+    batch_settings, rows = sample_of(bank_format)
+    sent = SentFile(bank_format.file_name(batch_settings), batch_settings)
+    simulated = bank_format.simulate_answer(sent, rows)
+    opened = document(*simulated or ("answer.txt", b"anything"))
+
+    answer = bank_format.read_answer(opened)
+
+    if simulated is None:
+        assert [finding.code for finding in opened.findings] == ["no-answers"]
+        return
+    assert recognise(opened, all_formats()) == (bank_format, Kind.ANSWER)
+    assert errors(opened.findings) == []
+    assert bank_format.may_answer(answer, sent)
+    outcomes = bank_format.reconcile(answer, sent, rows, by_order=True).outcomes
+    assert {outcome.status for outcome in outcomes} == {Status.ACCEPTED, Status.REJECTED}
+
+
+@every_format
+@settings(max_examples=300)
+@given(data=st.data())
+def test_damaged_files_and_answers_give_findings_and_never_an_exception(name, data):
+    bank_format = get_format(name)
+    batch_settings, rows = sample_of(bank_format)
+    sent = SentFile(bank_format.file_name(batch_settings), batch_settings)
+    originals = [written(bank_format, batch_settings, rows), bank_format.simulate_answer(sent, rows)]
+    file_name, content = data.draw(st.sampled_from([each for each in originals if each]))
+    for _ in range(data.draw(st.integers(1, 4))):
+        start = data.draw(st.integers(0, len(content)))
+        patch = data.draw(
+            st.binary(max_size=8) | st.text('0123456789 ,"\n.-AHT<>', max_size=8).map(str.encode)
+        )
+        content = (
+            content[:start] + patch + content[start + data.draw(st.sampled_from([0, len(patch), 700])) :]
+        )
+    as_file, as_answer = (Document.of(file_name, content, batch_settings.but()) for _ in range(2))
+
+    read = check_file(bank_format, as_file)
+    answer = bank_format.read_answer(as_answer)
+
+    assert read or errors(as_file.findings)
+    if not errors(as_answer.findings):
+        result = bank_format.reconcile(answer, sent, rows)
+        assert errors(result.findings) or len(result.outcomes) == len(rows)
