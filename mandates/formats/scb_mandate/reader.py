@@ -1,0 +1,158 @@
+"""Reads a mandate file, whoever wrote it."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from bankops.records.checking import RowChecker
+from bankops.records.delimited import DelimitedRecord, split_lines
+from bankops.records.documents import Document
+from bankops.records.findings import Finding, Severity
+from bankops.records.rows import Row, error
+from bankops.records.table import Table
+from mandates.formats.scb_mandate.file import MOST_BYTES, MOST_MANDATES, OUR_NAME
+from mandates.formats.scb_mandate.layout import DETAIL, HEADER, TRAILER
+from mandates.formats.scb_mandate.markets import MARKETS
+
+_UTF_16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_HEADER_START = re.compile(rb"H,\d*,\w+,([A-Z]{3})?,[^,\n]*,")
+_DETAIL_START = re.compile(rb"^D,.{0,1000},\d{8},\d{8}(,[^,\n]*){30}", re.MULTILINE)
+
+
+@dataclass
+class _Tally:
+    count: int = 0
+    total: Decimal = Decimal()
+    total_is_known: bool = True
+    keys: set[str] = field(default_factory=set)
+
+
+def is_mandate_file(document: Document) -> bool:
+    head = document.head()
+    if head.startswith(_UTF_16_MARKS):
+        head = head.decode("utf-16", "replace").encode()
+    head = head.replace(b'"', b"")
+    return bool(_HEADER_START.match(head) or _DETAIL_START.search(head))
+
+
+def read(document: Document) -> Iterator[Row]:
+    if document.head().startswith(_UTF_16_MARKS):
+        document.fault("bad-encoding", "The file's encoding is UTF-16. Save it as UTF-8.")
+        return
+    if (size := document.stream.seek(0, io.SEEK_END)) > MOST_BYTES:
+        message = f"The file has {size:,} bytes, and the bank takes 15 MB ({MOST_BYTES:,}). Split it."
+        document.fault("too-large", message)
+    lines = split_lines(document)
+    number, texts = next(lines, (1, [""]))
+    if texts[0] != "H":
+        document.fault("no-header", "The file does not begin with a header record (H).", number)
+        return
+    _read_header(texts, number, document)
+    tally = _Tally()
+    yield from _read_body(lines, tally, document)
+    if tally.count > MOST_MANDATES:
+        message = f"The file has {tally.count:,} mandates, and the bank takes {MOST_MANDATES:,}. Split it."
+        document.fault("too-many-rows", message)
+    if "market" not in document.settings:
+        _settle_market(tally.keys, document)
+
+
+def _read_body(lines: Iterator[tuple[int, list[str]]], tally: _Tally, document: Document) -> Iterator[Row]:
+    for number, texts in lines:
+        if texts[0] == "D":
+            tally.count += 1
+            if not _has_every_field(DETAIL, texts, number, document):
+                tally.total_is_known = False
+                continue
+            mandate = DETAIL.read(texts, number, document)
+            tally.total += mandate.decimal("amount")
+            tally.total_is_known &= "amount" not in mandate.refused
+            tally.keys.update(mandate)
+            yield mandate
+        elif texts[0] == "T":
+            _verify_trailer(texts, number, tally, document)
+            if after := next(lines, None):
+                document.fault("after-trailer", "There is more after the trailer record.", after[0])
+            return
+        elif texts[0] == "H":
+            document.fault("record-type", "This is a second header record. A file has only one.", number)
+        else:
+            document.fault("record-type", "This record type is unknown: it must be H, D or T.", number)
+    message = "The file has no trailer record (T), so it is incomplete. Get a whole copy of it."
+    document.fault("no-trailer", message)
+
+
+def _has_every_field(record: DelimitedRecord, texts: Sequence[str], number: int, document: Document) -> bool:
+    expected = len(record.parts)
+    if len(texts) == expected:
+        return True
+    if len(texts) < expected:
+        advice = "Empty fields need their commas too."
+    elif record is DETAIL or any(texts[expected:]):
+        advice = "A value that holds a comma must be in double quotes."
+    else:
+        advice = "A spreadsheet program adds such commas when it saves a file: use the original."
+    message = f"The {record.name} must have {expected} fields, and this has {len(texts)}. {advice}"
+    document.fault("field-count", message, number)
+    return False
+
+
+def _read_checked(record: DelimitedRecord, texts: Sequence[str], number: int, document: Document) -> Row:
+    values = record.read(texts, number, document)
+    table = Table(key=record.name, title=record.name, fields=record.fields)
+    RowChecker(table, document.settings, as_written=True).check(values, document.findings)
+    return values
+
+
+def _read_header(texts: Sequence[str], number: int, document: Document) -> None:
+    if not _has_every_field(HEADER, texts, number, document):
+        return
+    header = _read_checked(HEADER, texts, number, document)
+    said = {field.key: header[field.key] for field in HEADER.fields}
+    # An empty currency leaves it to the bank, and says nothing against the one that we were given.
+    said["currency"] = said["currency"] or document.settings["currency"]
+    document.settings = document.settings.but(**said)
+
+
+def _verify_trailer(texts: Sequence[str], number: int, tally: _Tally, document: Document) -> None:
+    if not _has_every_field(TRAILER, texts, number, document):
+        return
+    trailer = _read_checked(TRAILER, texts, number, document)
+    written = dict(zip(("count", "total"), texts[1:], strict=True))
+    sums = [("count", "count of mandate records", Decimal(tally.count))]
+    if tally.total_is_known:
+        sums.append(("total", "total amount", tally.total))
+    for key, words, found in sums:
+        if key in trailer and trailer.decimal(key) != found:
+            trailer[key] = written[key]
+            message = (
+                f"The trailer's {words} is {written[key]}, but the records give {found:f}. "
+                "The file was changed or damaged: get it again from its source."
+            )
+            document.findings.append(error(trailer, key, "trailer-mismatch", message))
+
+
+def _settle_market(keys: set[str], document: Document) -> None:
+    """The file does not name its market, yet most rules depend on it."""
+    if code := _likely_market(keys, document):
+        document.settings = document.settings.but(market=code)
+        message = f"Read as a file for {MARKETS[code].title}. If it is for another market, set market."
+        document.findings.append(Finding(Severity.NOTE, "market-assumed", message))
+    else:
+        message = "The file does not show its market, so only the common rules are checked. Set market."
+        document.findings.append(Finding(Severity.WARNING, "market-unknown", message))
+
+
+def _likely_market(keys: set[str], document: Document) -> str:
+    if (named := OUR_NAME.fullmatch(document.name)) and named["market"] in MARKETS:
+        return named["market"]
+    currency = document.settings["currency"]
+    if currency == "CNY" and "edda" in keys:  # Hong Kong clears renminbi too
+        return "HK"
+    if at_home := [code for code, market in MARKETS.items() if currency and market.currency == currency]:
+        return at_home[0]
+    possible = {code for code, market in MARKETS.items() if market.currency and all(map(market.uses, keys))}
+    return possible.pop() if len(possible) == 1 else ""
