@@ -1,0 +1,47 @@
+"""NPCI's reasons for a reject, with what to do about each."""
+
+from functools import lru_cache
+
+from aadhaar_mapper.mapping_rules import Reason
+from bankops.records.characters import simplify
+
+_COPY_AGAIN = "Copy the number again from the customer's consent."
+_ASK_FOR_RIGHTS = "Ask NPCI to allow it."
+
+# Code, text and advice, as in `Reason`: for the rejects that a request and a register cannot foretell.
+_REASONS = (
+    *((reason.code, reason.text, reason.advice) for reason in Reason if reason.text),
+    ("10", "Aadhaar number is not equal to 12 digits", _COPY_AGAIN),
+    ("11", "Aadhaar number must not start with 1", _COPY_AGAIN),
+    ("", "Verhoeff Checksum validation Failed", _COPY_AGAIN),
+    ("", "Duplicate UID record", "NPCI may have this mapping already. Look it up before sending it again."),
+    ("21", "Aadhaar number updated as banks merged", "Look up which bank has the number now."),
+    ("24", "Reseeding is not allowed for your Bank", _ASK_FOR_RIGHTS),
+    ("28", "Same record in multiple times in same file", "Send the number once in a file."),
+    ("29", "Org Id not available in DB", "Confirm the bank's IIN and short code with NPCI."),
+    ("30", "Fresh Insert is NOT allowed for your Bank", _ASK_FOR_RIGHTS),
+    ("99", "Technical issue", "The fault is NPCI's. Send the row again."),
+)
+_BY_CODE = {code: (text, advice) for code, text, advice in _REASONS if code}
+# Longest first: one text begins with another.
+_BY_TEXT = sorted(
+    ((simplify(text), code, advice) for code, text, advice in _REASONS), key=lambda each: -len(each[0])
+)
+_SUCCESSES = {simplify("Inserted For the First Time"), simplify("Updated UID record")}
+
+
+@lru_cache(maxsize=256)
+def explain(code: str, text: str) -> tuple[str, str]:
+    """A reject's code, and its reason in words. Either of NPCI's two may be missing; its text is kept."""
+    plain = simplify(text)
+    usual_text, advice = _BY_CODE.get(code, ("", ""))
+    if not code or not advice:
+        known = next((each for each in _BY_TEXT if each[0] in plain), ("", "", ""))
+        code, advice = code or known[1], known[2]
+    words = text.rstrip(". ") or usual_text or "NPCI gave no reason in words"
+    return code, f"{words}. {advice or 'Ask NPCI what to do about it.'}"
+
+
+@lru_cache(maxsize=256)
+def reads_as_success(text: str) -> bool:
+    return simplify(text) in _SUCCESSES
