@@ -1,0 +1,65 @@
+"""Standard Chartered iPayment-CSV."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from bankops.records.delimited import DelimitedRecord
+from bankops.records.documents import Document
+from bankops.records.findings import Finding
+from bankops.records.format import Format, Kind, Sample, Summary
+from bankops.records.rows import Row, Settings
+from bankops.records.table import Table
+from payments.formats.scb_ipayment import file, layout, samples, table
+from payments.formats.scb_ipayment.centres import place_of
+from payments.formats.scb_ipayment.codes import PAYMENT_TYPES
+from payments.formats.scb_ipayment.rules.amounts import debit_of
+from payments.formats.scb_ipayment.settings import SETTINGS, check_settings, next_weekday
+
+# The header, or a payment record where the header is damaged or lost.
+_SIGNS = re.compile(rf'\A"?H"?,"?P"?,*\r?$|^"?P"?,"?({"|".join(PAYMENT_TYPES)})"?,', re.MULTILINE)
+
+
+class ScbIpayment(Format):
+    name = "scb-ipayment"
+    title = "Standard Chartered iPayment-CSV"
+    subject = "payments"
+    time_zone = "Asia/Singapore"
+    settings = SETTINGS
+    most_rows = layout.MOST_PAYMENTS
+
+    def check_settings(self, settings: Settings) -> Iterable[Finding]:
+        return check_settings(settings)
+
+    def table(self, settings: Settings) -> Table:
+        return table.table(settings)
+
+    def summarise(self, settings: Settings, row: Row) -> Summary:
+        amount = row["amount"]
+        if amount and ("vat" in row or "discount" in row):
+            amount = f"{max(debit_of(row, place_of(settings, row)), Decimal(0)):f}"
+        name = row.given.get("name") or row["name"]  # whole, where it continues in the address
+        bank = row["bank"] or f"{row['clearing_bank']} {row['clearing_branch']}".strip()
+        return Summary(name, bank, row["account"], row["customer_reference"], amount, row["currency"])
+
+    def suggest_settings(self, settings: Settings, batch_number: int) -> Mapping[str, str]:
+        return {"value_date": next_weekday(settings.today).isoformat()}
+
+    def file_name(self, settings: Settings) -> str:
+        return file.file_name(settings)
+
+    def write(self, settings: Settings, rows: Sequence[Row]) -> Iterator[bytes]:
+        return file.write(settings, rows)
+
+    def recognise(self, document: Document) -> Kind | None:
+        return Kind.BANK_FILE if _SIGNS.search(document.head().decode("latin-1")) else None
+
+    def read(self, document: Document) -> Iterator[Row]:
+        return file.Reader(document).payments()
+
+    def sample(self, today: date) -> Sample:
+        return samples.sample(today)
+
+    def layouts(self) -> Sequence[DelimitedRecord]:
+        return (layout.HEADER, *layout.body(base64=True), layout.TRAILER)

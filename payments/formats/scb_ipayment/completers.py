@@ -1,0 +1,69 @@
+"""What is filled in or reshaped on a payment from a sheet or a form."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from bankops.records.findings import Finding
+from bankops.records.references import new_reference
+from bankops.records.rows import Row, Settings, error, note, warning
+from payments.formats.scb_ipayment.codes import CROSS_BORDER, NEEDING_AN_ADDRESS
+from payments.formats.scb_ipayment.layout import DEBIT_FIELDS
+from payments.formats.scb_ipayment.layout.payee import NAME
+from payments.formats.scb_ipayment.layout.payment import REFERENCE
+
+_GROUPED_ACCOUNT = re.compile(r"(?i)[0-9 -]*[0-9][0-9 -]*|[A-Z]{2}[0-9]{2}( [A-Z0-9]{1,4})+")
+
+
+def fill_from_settings(settings: Settings, payment: Row) -> Iterator[Finding]:
+    """A bank file may debit many accounts, but a batch only its profile's: hence this is not a rule."""
+    for field in DEBIT_FIELDS:
+        if field.key not in payment:
+            payment.fill(field.key, settings[field.key])
+        elif payment[field.key] != settings[field.key]:
+            message = (
+                f"Every payment is debited to the profile's account, whose {field.name} is "
+                f"{settings[field.key] or 'not set'}. Empty this cell, or use the other account's profile."
+            )
+            yield error(payment, field.key, "other-debit-account", message)
+    if not payment.has("value_date"):
+        payment.fill("value_date", settings["value_date"])
+
+
+def make_reference(settings: Settings, payment: Row) -> Sequence[Finding]:
+    if not payment.has(REFERENCE.key):
+        payment.fill(REFERENCE.key, new_reference(REFERENCE.length))
+    return ()
+
+
+def continue_long_name(settings: Settings, payment: Row) -> Iterator[Finding]:
+    name = payment["name"]
+    if len(name) <= NAME.length or payment.has("address_1"):
+        return
+    start, rest = name[: NAME.length].rstrip(), name[NAME.length :].lstrip()
+    payment.fill("name", start)
+    payment.fill("address_1", rest)
+    message = f"The name is over {NAME.length} characters, so “{rest}” continues in Beneficiary Address 1."
+    yield note(payment, "name", "name-continued", message)
+    if payment["payment_type"] in NEEDING_AN_ADDRESS and not payment.has("address_2"):
+        message = "The name fills the first address line, so this cheque has no address. Give it here."
+        yield warning(payment, "address_2", "no-address", message)
+
+
+def close_up_codes(settings: Settings, payment: Row) -> Iterator[Finding]:
+    """The bank removes no spaces itself (section 3). Free text keeps its own."""
+    for key in ("bank", "intermediary_bank"):
+        code = payment.get(key)
+        if code and payment[f"{key}_type"] not in ("TX", "AC"):
+            # Mixed case is left to be refused: in capitals, "Citibank" would pass for a BIC.
+            payment.fill(key, (code.upper() if code.islower() else code).replace(" ", "").replace("-", ""))
+    account = payment["account"]
+    if not account.isalnum() and payment["account_type"] != "TX" and _GROUPED_ACCOUNT.fullmatch(account):
+        closed = account.replace(" ", "").upper()
+        if payment["payment_type"] not in CROSS_BORDER:  # abroad, a hyphen can be part of the number
+            closed = closed.replace("-", "")
+        if closed != account:
+            payment.fill("account", closed)
+            yield note(payment, "account", "closed-up", f"Sent without its separators, as {closed}.")
+
+
+COMPLETERS = (fill_from_settings, make_reference, continue_long_name, close_up_codes)

@@ -1,0 +1,62 @@
+"""The rules that span a payment's fields."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+
+from bankops.records.findings import Finding
+from bankops.records.rows import Row, Settings, error
+from payments.formats.scb_ipayment.centres import Place, place_of
+from payments.formats.scb_ipayment.layout import PAYMENT_COLUMNS
+from payments.formats.scb_ipayment.layout.column import Column
+from payments.formats.scb_ipayment.rules import amounts, banks, basics, lines, swift, withholding
+
+_PlacedRule = Callable[[Settings, Row, Place], Iterable[Finding]]
+
+_ALWAYS: tuple[_PlacedRule, ...] = (basics.type_rules, basics.name_and_date, banks.bank_rules)
+# Most payments use a dozen of the 172 fields, so these run only where one of theirs is filled.
+_BY_FIELDS: tuple[tuple[frozenset[str], _PlacedRule], ...] = (
+    (amounts.KEYS, amounts.debit_rules),
+    (withholding.KEYS, withholding.withholding_rules),
+    (swift.KEYS, swift.swift_rules),
+)
+_OCCASIONAL_KEYS = frozenset[str]().union(*(keys for keys, _ in _BY_FIELDS))
+
+
+class PaymentRules:
+    """Each payment is judged by its own debit account: someone else's file may debit several countries."""
+
+    def __init__(self, place_of_table: Place) -> None:
+        self._place_of_table = place_of_table
+
+    def __call__(self, settings: Settings, payment: Row) -> list[Finding]:
+        place = place_of(settings, payment)
+        found: list[Finding] = []
+        for rule in _ALWAYS:
+            found += rule(settings, payment, place)
+        if not _OCCASIONAL_KEYS.isdisjoint(payment):
+            for keys, rule in _BY_FIELDS:
+                if not keys.isdisjoint(payment):
+                    found += rule(settings, payment, place)
+        if payment.children or "fx_type" in payment:
+            found += lines.invoice_rules(payment, place)
+            found += lines.exchange_rules(payment, place)
+        if not (strangers := _out_of_place(place)).keys().isdisjoint(payment):
+            found += (
+                basics.out_of_place(payment, strangers[key], place) for key in payment if key in strangers
+            )
+        if place != self._place_of_table:
+            found += self._missing_here(payment, place)
+        return found
+
+    def _missing_here(self, payment: Row, place: Place) -> Iterator[Finding]:
+        """What the table could not require, since it is not for this payment's place."""
+        for column in PAYMENT_COLUMNS:
+            field = column.field
+            is_needed = field.required and column.surely_applies(place) and field.applies_to(payment)
+            if is_needed and field.key not in payment and not column.surely_applies(self._place_of_table):
+                yield error(payment, field.key, "missing", f"{field.title} is empty. Fill it in.")
+
+
+@cache
+def _out_of_place(place: Place) -> dict[str, Column]:
+    return {column.field.key: column for column in PAYMENT_COLUMNS if not column.may_apply(place)}

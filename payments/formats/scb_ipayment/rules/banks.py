@@ -1,0 +1,119 @@
+"""How the payee's bank and account are named."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from bankops.records.findings import Finding, Severity
+from bankops.records.rows import Row, Settings, error, finding, warning
+from payments.formats.scb_ipayment.centres import CENTRES_AB, OWN_BIC_START, Place
+from payments.formats.scb_ipayment.codes import CHEQUES, CLEARED_LOCALLY, ELECTRONIC
+
+_NUMBERS = {
+    "FW": (re.compile(r"(FW)?\d{9}"), "a Fedwire routing number of 9 digits"),
+    "SC": (re.compile(r"(SC)?\d{6}"), "a UK sort code of 6 digits"),
+    "CH": (re.compile(r"(CH)?\d{6}"), "a CHIPS universal identifier of 6 digits"),
+    "CP": (re.compile(r"(CP)?\d{3,4}"), "a CHIPS participant identifier of 4 digits"),
+}
+_NATIONAL_CODE = re.compile(r"([A-Z]{2})?\d+|[A-Z]{4}0[A-Z0-9]{6}")  # the second is India's IFSC
+_IBAN = re.compile(r"[A-Z]{2}\d\d[A-Z0-9]{11,30}")
+
+
+def bank_rules(settings: Settings, payment: Row, place: Place) -> Iterator[Finding]:
+    kind = payment["payment_type"]
+    if "bank" not in payment and kind in ELECTRONIC:
+        if kind not in CLEARED_LOCALLY:
+            yield error(payment, "bank", "missing", f"{kind} needs the Beneficiary Bank Code. Fill it in.")
+        elif not payment.has("clearing_bank"):
+            message = "Give the Beneficiary Bank Code, or the local clearing bank and branch codes."
+            yield error(payment, "bank", "missing", message)
+    if "clearing_bank" in payment and kind in CLEARED_LOCALLY:
+        yield from _local_codes(payment)
+    if "bank" in payment and (problem := _problem_of_reach(payment["bank"], kind, place)):
+        yield warning(payment, "bank", "out-of-reach", problem)
+    for key in ("bank", "intermediary_bank", "correspondent_bank"):
+        code_type = f"{key}_type"
+        if key in payment and code_type not in payment.refused:
+            for severity, message in _problems_of_code(payment[key], payment.get(code_type, "")):
+                yield finding(severity, payment, key, "bad-bank-code", message)
+    if "account_type" in payment or not payment["account"].isdigit():
+        yield from _account(payment)
+
+
+def _local_codes(payment: Row) -> Iterator[Finding]:
+    if "clearing_branch" not in payment:
+        message = "A local clearing bank code needs its branch code. Fill it in."
+        yield error(payment, "clearing_branch", "missing", message)
+    if "branch_sub_code" not in payment:
+        message = (
+            "The bank may want a sub-code with local clearing codes. Ask it whether this branch has one."
+        )
+        yield warning(payment, "branch_sub_code", "no-sub-code", message)
+
+
+def _account(payment: Row) -> Iterator[Finding]:
+    account, code_type = payment["account"], payment["account_type"]
+    if not account:
+        if code_type == "AC" and payment["payment_type"] in CHEQUES:  # other types always need one
+            yield error(payment, "account", "missing", "Beneficiary Type AC needs the account. Fill it in.")
+    elif code_type not in ("", "AC"):
+        for severity, message in _problems_of_code(account, code_type):
+            yield finding(severity, payment, "account", "bad-bank-code", message)
+    elif code_type == "" and not any(character.isdigit() for character in account):
+        yield warning(payment, "account", "odd-account", "This account number has no digits. Check it.")
+    elif _IBAN.fullmatch(account) and _has_wrong_check_digits(account):
+        message = "This looks like an IBAN, but its check digits are wrong. Check it with the payee."
+        yield warning(payment, "account", "bad-iban", message)
+
+
+def _has_wrong_check_digits(iban: str) -> bool:
+    from stdnum.iso7064 import mod_97_10
+
+    return not mod_97_10.is_valid(iban[4:] + iban[:4])
+
+
+@lru_cache(maxsize=4096)
+def _is_bic(code: str) -> bool:
+    from stdnum import bic
+
+    return bic.is_valid(code) and bic.compact(code) == code
+
+
+@lru_cache(maxsize=4096)
+def _problems_of_code(code: str, code_type: str) -> list[tuple[Severity, str]]:
+    if code_type in ("AC", "TX") or (code_type in ("", "SW") and _is_bic(code)):
+        return []
+    if code_type == "SW":
+        return [
+            (Severity.ERROR, "With type SW, this must be a BIC of 8 or 11 characters. Correct one of them.")
+        ]
+    fitting = [each for each, (shape, _) in _NUMBERS.items() if shape.fullmatch(code)]
+    if code_type and code_type not in fitting:
+        words = _NUMBERS[code_type][1]
+        return [(Severity.ERROR, f"With type {code_type}, this must be {words}. Correct one of them.")]
+    if "FW" in fitting:
+        from stdnum.us import rtn
+
+        if not rtn.is_valid(code.removeprefix("FW")):
+            return [
+                (Severity.WARNING, "As a Fedwire routing number, this has a wrong check digit. Check it.")
+            ]
+    if fitting:
+        return []
+    expected = "The bank expects a BIC of 8 or 11 characters, or a CHIPS, Fedwire or UK sort code."
+    if _NATIONAL_CODE.fullmatch(code):
+        return [(Severity.WARNING, f"{expected} A national code usually goes in the local clearing fields.")]
+    return [(Severity.ERROR, f"{expected} Get the code from the payee.")]
+
+
+@lru_cache(maxsize=4096)
+def _problem_of_reach(code: str, payment_type: str, place: Place) -> str:
+    if place.centre not in CENTRES_AB or not _is_bic(code):
+        return ""
+    if payment_type in CLEARED_LOCALLY and code[4:6] != place.country:
+        return f"{payment_type} pays within {place.country}, but this BIC is in {code[4:6]}. It may need TT."
+    if payment_type == "BT" and place.centre == "A" and not code.startswith(OWN_BIC_START):
+        return (
+            "A book transfer stays within Standard Chartered, but this BIC is another bank's. Check the type."
+        )
+    return ""
