@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
+from bankops.records.characters import tidy, to_ascii
 from bankops.records.fields import Code, Digits, Refusal, Remark
 from bankops.records.findings import Severity
 
+_SEPARATORS = re.compile(r"[\s-]")
 _MASKED = re.compile(r"[Xx*•\s-]{4,}\d{4}")
 _VIRTUAL_ID_DIGITS = 16
 
@@ -28,10 +30,12 @@ class PaddedNumber(Digits):
 
     def clean(self, text: str, remarks: list[Remark]) -> str:
         if not (text.isascii() and text.isdigit()):
-            text = super().clean(text, remarks)
+            if not (text := _SEPARATORS.sub("", to_ascii(tidy(text)))):
+                return ""
+            if not (text.isascii() and text.isdigit()):
+                raise Refusal("wrong-shape", f"{self.title} must be {self.shape}.")
         number = self._unpadded(text)
-        if number:
-            self._verify(number, remarks)
+        self._verify(number, remarks)
         return number
 
     def decode(self, text: str) -> str:
@@ -62,7 +66,7 @@ class Iin(PaddedNumber):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AadhaarNumber(PaddedNumber):
     digits: int = 12
-    shape: str = "12 digits"
+    shape: str = "12 digits, written with 0 to 9 only"
     secret: bool = True
 
     def clean(self, text: str, remarks: list[Remark]) -> str:
