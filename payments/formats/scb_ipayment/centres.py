@@ -1,8 +1,9 @@
 """Payment centres (section 4): where the debit account is held decides which fields the bank reads."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
-from bankops.records.rows import Settings, Values
+from bankops.records.rows import Row, Settings
 
 CENTRES = {
     "A": "Standard Chartered's own payment system",
@@ -33,15 +34,20 @@ class Place(NamedTuple):
     centre: str
 
 
-def place_of(settings: Settings, account: Values) -> Place:
-    """`account` is whichever holds the debit account: the settings themselves, or a payment."""
-    country = account.get("country", "")
-    return Place(country, settings.get("payment_centre") or _BY_COUNTRY.get(country) or _by_bank(account))
+def place_of_profile(settings: Settings) -> Place:
+    return _place(settings["payment_centre"], settings["country"], settings["city"], settings["bank_bic"])
 
 
-def _by_bank(account: Values) -> str:
-    if (account["country"], account["city"]) == RFT_COUNTRY_AND_CITY:
-        return "D"
-    if account["country"] == "CN" and "bank_bic" in account:  # China has both kinds
-        return "A" if account["bank_bic"].startswith(OWN_BIC_START) else "B"
-    return ""
+def place_of(settings: Settings, payment: Row) -> Place:
+    chosen = settings.get("payment_centre", "")
+    return _place(chosen, payment["debit_country"], payment["debit_city"], payment["debit_bank_bic"])
+
+
+@lru_cache(maxsize=256)
+def _place(chosen_centre: str, country: str, city: str, bic: str) -> Place:
+    centre = _BY_COUNTRY.get(country, "")
+    if (country, city) == RFT_COUNTRY_AND_CITY:
+        centre = "D"
+    elif country == "CN" and bic:  # China has both kinds
+        centre = "A" if bic.startswith(OWN_BIC_START) else "B"
+    return Place(country, chosen_centre or centre)

@@ -16,13 +16,13 @@ _GROUPED_ACCOUNT = re.compile(r"(?i)[0-9 -]*[0-9][0-9 -]*|[A-Z]{2}[0-9]{2}( [A-Z
 
 def fill_from_settings(settings: Settings, payment: Row) -> Iterator[Finding]:
     """A bank file may debit many accounts, but a batch only its profile's: hence this is not a rule."""
-    for field in DEBIT_FIELDS:
+    for key, field in DEBIT_FIELDS.items():
         if field.key not in payment:
-            payment.fill(field.key, settings[field.key])
-        elif payment[field.key] != settings[field.key]:
+            payment.fill(field.key, settings[key])
+        elif payment[field.key] != settings[key]:
             message = (
                 f"Every payment is debited to the profile's account, whose {field.name} is "
-                f"{settings[field.key] or 'not set'}. Empty this cell, or use the other account's profile."
+                f"{settings[key] or 'not set'}. Empty this cell, or use the other account's profile."
             )
             yield error(payment, field.key, "other-debit-account", message)
     if not payment.has("value_date"):

@@ -12,7 +12,7 @@ from payments.formats.scb_ipayment import layout
 from payments.formats.scb_ipayment.rules.amounts import total_of
 from payments.formats.scb_ipayment.settings import uses_base64
 
-_DEBIT_KEYS = tuple(field.key for field in layout.DEBIT_FIELDS)
+_DEBIT_KEYS = tuple(field.key for field in layout.DEBIT_FIELDS.values())
 
 
 def file_name(settings: Settings) -> str:
@@ -27,7 +27,7 @@ def write(settings: Settings, payments: Sequence[Row]) -> Iterator[bytes]:
 def _lines(settings: Settings, payments: Sequence[Row]) -> Iterator[str]:
     body, trim = layout.body(base64=uses_base64(settings)), settings.flag("trim_fields")
     # Taken from the profile once more, so that a row naming another account could never read back.
-    debit_account = {key: settings[key] for key in _DEBIT_KEYS}
+    debit_account = {field.key: settings[key] for key, field in layout.DEBIT_FIELDS.items()}
     yield layout.HEADER.write({})
     for payment in payments:
         yield body.payment.write(payment | debit_account, trim=trim)
@@ -95,7 +95,7 @@ class Reader:
             self._total += payment.decimal("amount")
         account = tuple(map(payment.get, _DEBIT_KEYS))
         self._debit_accounts.add(account)
-        for field, value in zip(layout.DEBIT_FIELDS, account, strict=True):
+        for field, value in zip(layout.DEBIT_FIELDS.values(), account, strict=True):
             if field.required and not (value and value.strip()):
                 self._missing(payment, field)
 
@@ -135,8 +135,8 @@ class Reader:
         if not self._debit_accounts:
             return
         settings = self._document.settings
-        by_field = zip(layout.DEBIT_FIELDS, zip(*self._debit_accounts, strict=True), strict=True)
-        said = {field.key: _agreed(field, set(values)) for field, values in by_field}
+        by_field = zip(layout.DEBIT_FIELDS.items(), zip(*self._debit_accounts, strict=True), strict=True)
+        said = {key: _agreed(field, set(values)) for (key, field), values in by_field}
         if settings["country"] not in ("", said["country"]):
             said["payment_centre"] = ""  # it was chosen for another country
         self._document.settings = settings.but(**said)

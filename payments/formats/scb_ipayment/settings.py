@@ -8,14 +8,14 @@ from bankops.records.fields import Code, Flag, Quantity
 from bankops.records.findings import Finding
 from bankops.records.rows import Settings, Values, warning
 from bankops.records.settings import Scope, Setting, line_ending
-from payments.formats.scb_ipayment.centres import CENTRES, place_of
+from payments.formats.scb_ipayment.centres import CENTRES, place_of_profile
 from payments.formats.scb_ipayment.fields import Day
 from payments.formats.scb_ipayment.layout import DEBIT_FIELDS
 
 _FURTHEST_LIKELY = timedelta(366)
 
 SETTINGS = (
-    *(Setting(replace(field, group="", aliases=())) for field in DEBIT_FIELDS),
+    *(Setting(replace(field, key=key, group="", aliases=())) for key, field in DEBIT_FIELDS.items()),
     Setting(
         Code(
             "payment_centre",
@@ -57,7 +57,7 @@ def uses_base64(settings: Settings) -> bool:
 
 
 def check_settings(settings: Settings) -> Iterator[Finding]:
-    if "country" in settings and not place_of(settings, settings).centre:
+    if "country" in settings and not place_of_profile(settings).centre:
         message = (
             "The bank's list of payment centres lacks this country, so the rules that depend on the centre "
             "are not checked. Ask the bank which it is, and set Payment centre (payment_centre)."

@@ -7,7 +7,7 @@ from bankops.records.fields import Field
 from bankops.records.rows import Settings
 from bankops.records.table import Table
 from payments.formats.scb_ipayment import completers, layout
-from payments.formats.scb_ipayment.centres import TAIWAN, THAILAND, Place, place_of
+from payments.formats.scb_ipayment.centres import TAIWAN, THAILAND, Place, place_of_profile
 from payments.formats.scb_ipayment.layout.column import Column
 from payments.formats.scb_ipayment.layout.lines import FX_CONTRACT, INVOICE
 from payments.formats.scb_ipayment.layout.payee import ADDRESS, NAME
@@ -21,7 +21,7 @@ _COUNTRY_NAMES = {THAILAND: "Thailand", TAIWAN: "Taiwan"}
 
 
 def table(settings: Settings) -> Table:
-    place = place_of(settings, settings)
+    place = place_of_profile(settings)
 
     def fields(columns: Iterable[Column]) -> list[Field]:
         return [layout.as_sent(_on_sheet(each, place), base64=uses_base64(settings)) for each in columns]
@@ -57,7 +57,9 @@ def table(settings: Settings) -> Table:
 
 def _on_sheet(column: Column, place: Place) -> Field:
     field = column.field
-    if field in layout.DEBIT_FIELDS:  # on a sheet only so that another account is refused, not overlooked
+    if (
+        field in layout.DEBIT_FIELDS.values()
+    ):  # on a sheet only so that another account is refused, not overlooked
         return replace(field, required=False, automatic=True, offered=False, help="Always the profile's.")
     if field.key == NAME.key:
         return replace(field, length=NAME.length + ADDRESS.length)

@@ -35,7 +35,9 @@ PAYMENT_COLUMNS = (
     *payment.DEBIT_ACCOUNT,
     *payment.UNUSED,
 )
-DEBIT_FIELDS = tuple(column.field for column in payment.DEBIT_ACCOUNT)
+DEBIT_FIELDS = {  # by the key of the setting that fills each
+    column.field.key.removeprefix("debit_"): column.field for column in payment.DEBIT_ACCOUNT
+}
 
 HEADER = DelimitedRecord("header record", Constant("Record Type", "H"), Constant("File Type", "P"))
 COUNT = Quantity("count", "Total No. of Records", 5, required=True)

@@ -136,9 +136,9 @@ PROCESSING = group(
     Column(172, Reference("sub_product_type", "Pay Sub Product Type", 2), CENTRE_A),
 )
 
-# Each of these is also the setting of the same key.
+# Each is also a setting, without "debit_". On a sheet those shorter keys would read as the payee's.
 _COUNTRY = Reference(
-    "country",
+    "debit_country",
     "Debit A/C Country Code",
     2,
     label="Debit country code",
@@ -149,7 +149,7 @@ _COUNTRY = Reference(
     help="As the bank gave it. MT for an account at another bank.",
 )
 _CITY = Reference(
-    "city",
+    "debit_city",
     "Debit A/C City Code",
     3,
     label="Debit city code",
@@ -160,7 +160,7 @@ _CITY = Reference(
     help="As the bank gave it. 101 for an account at another bank.",
 )
 _OWN_ACCOUNT = Grouped(
-    "account_number",
+    "debit_account_number",
     "Debit A/C No.",
     34,
     label="Debit account number",
@@ -168,9 +168,9 @@ _OWN_ACCOUNT = Grouped(
     is_account=True,
     aliases=("debit account", "debit a/c", "from account", "paying account"),
 )
-_OWN_CURRENCY = Currency("account_currency", "Debit Currency", label="Debit account currency")
+_OWN_CURRENCY = Currency("debit_account_currency", "Debit Currency", label="Debit account currency")
 _OWN_BANK = Reference(
-    "bank_bic",
+    "debit_bank_bic",
     "Debit Bank ID",
     11,
     label="Debit bank BIC",

@@ -103,7 +103,7 @@ def _charges(key: str, name: str, words: str) -> OptionalAmount:
 PARTIES = _swift(
     "SWIFT parties",
     {
-        64: _kind("account_type", "Beneficiary Type", "Beneficiary A/C No."),
+        64: _kind("account_type", "Beneficiary Type", "the account number"),
         65: _kind("bank_type", "Beneficiary Bank Type", "Beneficiary Bank Code"),
         66: Plain("bank_name", "Beneficiary Bank Name", 35),
         67: Plain("bank_address", "Beneficiary Bank Address", 105),

@@ -38,7 +38,7 @@ def debit_rules(settings: Settings, payment: Row, place: Place) -> Iterator[Find
     if "discount_type" in payment and not payment.has("discount"):
         message = "The bank works out a discount from this code, so it may debit less than our totals show."
         yield warning(payment, "discount_type", "bank-works-out-amount", message)
-    if payment["amount_priority"] == "D" and payment["currency"] != payment["account_currency"]:
+    if payment["amount_priority"] == "D" and payment["currency"] != payment["debit_account_currency"]:
         message = (
             "With priority D the bank may take the amount to be in the debit account's currency, "
             "while our totals count it in the payment's. Check which is meant."

@@ -23,7 +23,7 @@ def type_rules(settings: Settings, payment: Row, place: Place) -> Iterator[Findi
     if kind == "PAY" and payment.get("service_type", SALARY) != SALARY:
         message = "Payroll takes only Service Type 01. Send anything else as ACH."
         yield error(payment, "service_type", "code-not-applicable", message)
-    at_another_bank = (place.country, payment.get("city")) == RFT_COUNTRY_AND_CITY
+    at_another_bank = (place.country, payment["debit_city"]) == RFT_COUNTRY_AND_CITY
     if kind == "RFT" and place.country and not at_another_bank:
         message = (
             "RFT debits an account at another bank, whose country and city codes are MT and 101. "

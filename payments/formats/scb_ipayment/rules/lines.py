@@ -58,7 +58,7 @@ def exchange_rules(payment: Row, place: Place) -> Iterator[Finding]:
     if payment["fx_type"] == "C" and not contracts:
         message = "A contract rate needs its FX contract. Add one under this Customer Reference, or choose S."
         yield error(payment, "fx_type", "no-fx-contract", message)
-    if "currency" in payment and payment["currency"] == payment["account_currency"]:
+    if "currency" in payment and payment["currency"] == payment["debit_account_currency"]:
         if contracts or "fx_type" in payment:
             message = "The payment is in the account's own currency, so no FX rate or contract applies."
             yield warning(payment, "fx_type", "not-applicable", message)
