@@ -1,0 +1,80 @@
+"""Gives each row its debit, and holds what a row says of that to the profile and the batch."""
+
+from collections.abc import Iterator, Sequence
+
+from bankops.records.findings import Finding
+from bankops.records.rows import Row, Settings, error
+from payments.formats.flexcube.common_fields import ACCOUNT, DEBIT_FIELDS, DEBIT_KEYS
+from payments.formats.flexcube.layout import debit_keys, shapes_of
+from payments.formats.flexcube.settings import batch_debit, debit_accounts, layout_of
+
+_TITLES = {field.key: field.title for field in DEBIT_FIELDS}
+
+
+class Debits:
+    """A completer. Which accounts a profile allows is our rule, not the bank's: `check` does not ask."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._layout = layout = layout_of(settings)
+        self._batch = batch_debit(settings)
+        self._accounts = debit_accounts(settings)
+        self._main = settings["account_number"]
+        self._takes_any_account = settings["structure"] == "mdmc"
+        self._carried = {shape.kind: debit_keys(shape.kind, layout.form) for shape in shapes_of(layout.kind)}
+        self._usual = {
+            kind: [(key, value) for key, value in self._batch.items() if key in keys]
+            for kind, keys in self._carried.items()
+        }
+
+    def __call__(self, settings: Settings, row: Row) -> Sequence[Finding]:
+        if not (kind := self._layout.kind_of(row)):
+            return ()
+        if row.refused or not DEBIT_KEYS.isdisjoint(row):
+            return list(self._complete_own(row, kind))
+        for key, value in self._usual[kind]:
+            row.fill(key, value)
+        return ()
+
+    def _complete_own(self, row: Row, kind: str) -> Iterator[Finding]:
+        if ACCOUNT.key in row.refused:
+            return
+        number = row.get(ACCOUNT.key, self._main)
+        if reason := self._why_not(number):
+            yield error(row, ACCOUNT.key, "account-not-allowed", reason)
+            return
+        account = self._accounts[number]
+        for key, value in (self._batch | account).items():
+            if key in row and value and row[key] != value:
+                if key in account:
+                    message = f"In the profile, this account's {_TITLES[key]} is {value}. Leave it empty."
+                    yield error(row, key, "account-mismatch", message)
+                elif key not in self._carried[kind]:
+                    yield not_the_headers(row, key, value)
+            elif key not in self._carried[kind]:
+                row.fill(key, "")
+            elif not row.has(key):
+                row.fill(key, value)
+
+    def _why_not(self, number: str) -> str:
+        if number not in self._accounts:
+            return (
+                "The profile does not allow this debit account. Correct it, or have it added to the "
+                "profile's other debit accounts (debit_accounts) and use the MDMC structure."
+            )
+        if number != self._main and not self._takes_any_account:
+            return "Only in an MDMC file may a row name another debit account. Change the structure to MDMC."
+        return ""
+
+
+def not_the_headers(row: Row, key: str, value: str) -> Finding:
+    message = (
+        f"An SDMC file has one debit, and its {_TITLES[key].lower()} is {value}. "
+        "Put this row in another batch, or use SDSC."
+    )
+    return error(row, key, "not-the-headers", message)
+
+
+def card_in_headers_currency(settings: Settings, row: Row) -> Iterator[Finding]:
+    """A card's record names its currency even under a header, whose total is in one."""
+    if settings["currency"] and row["currency"] not in ("", settings["currency"]):
+        yield not_the_headers(row, "currency", settings["currency"])

@@ -1,0 +1,120 @@
+"""One line of a file: which record a row or a line is, and the step between the two."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from bankops.records.delimited import DelimitedRecord
+from bankops.records.documents import Document
+from bankops.records.fields import Refusal
+from bankops.records.findings import Finding, Severity
+from bankops.records.money import decimals_of
+from bankops.records.rows import Row, error
+from payments.formats.flexcube import codes
+from payments.formats.flexcube.columns import fields_of
+from payments.formats.flexcube.common_fields import AMOUNT, TRANSACTION_ID
+from payments.formats.flexcube.layout import Layout, debit_keys, record_of, shapes_of
+from payments.formats.flexcube.other_fields import INSTRUMENT_DATE
+
+_Place = tuple[str, int, str]  # a field's key, its position in the record, and the code that it must hold
+
+
+class Line(NamedTuple):
+    record: DelimitedRecord
+    texts: Sequence[str]  # without the Transaction Id
+    kind: str
+    transaction_id: str
+
+
+class UnknownRecordError(Exception):
+    """A line whose codes name no record. The message says which code."""
+
+
+class Records:
+    """The records of one layout."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self._by_kind: dict[str, list[tuple[list[_Place], DelimitedRecord]]] = {}
+        for shape in shapes_of(layout.kind):
+            record = record_of(shape, layout.form)
+            keys = [field.key for field in record.fields]
+            places = [(key, keys.index(key), code) for key, code in shape.chosen_by.items()]
+            self._by_kind.setdefault(shape.kind, []).append((places, record))
+        self._debit_keys = {kind: debit_keys(kind, layout.form) for kind in self._by_kind}
+
+    def write(self, row: Row, *, repeat_instrument_type: bool) -> str:
+        kind = self.layout.kind_of(row)
+        for places, record in self._by_kind[kind]:
+            for key, _, code in places:
+                if row[key] != code:
+                    break
+            else:
+                if self.layout.kind != codes.MIXED or (
+                    kind == codes.INSTRUMENT and not repeat_instrument_type
+                ):
+                    return record.write(row)
+                return f"{row['transaction_id']},{record.write(row)}"
+        raise ValueError("only checked rows can be written")
+
+    def identify(self, texts: Sequence[str]) -> Line:
+        """By its codes alone: it may still have too many fields, or too few."""
+        kind, transaction = self.layout.kind, ""
+        if kind == codes.MIXED:
+            transaction = texts[0]
+            if not (kind := codes.KIND_OF_TRANSACTION.get(transaction, "")):
+                raise UnknownRecordError(f"The Transaction Id must be {TRANSACTION_ID.describe()}.")
+            if kind != codes.INSTRUMENT or self._repeats_type(texts):
+                texts = texts[1:]
+        furthest = (-1, "")
+        for places, record in self._by_kind[kind]:
+            for key, position, code in places:
+                if position >= len(texts) or texts[position] != code:
+                    furthest = max(furthest, (position, key))
+                    break
+            else:
+                return Line(record, texts, kind, transaction)
+        field = fields_of(kind)[furthest[1]]
+        raise UnknownRecordError(
+            f"Field {furthest[0] + 1 + bool(transaction)} must be the {field.name}: {field.describe()}. "
+            "It is wrong, or there are too many or too few fields before it."
+        )
+
+    def _repeats_type(self, texts: Sequence[str]) -> bool:
+        """Whether an instrument's line begins CH,CH and not CH. A User Reference No may itself be "CH"."""
+        if len(texts) < 2 or texts[1] not in codes.INSTRUMENT_TYPES:
+            return False
+        fields = self._by_kind[codes.INSTRUMENT][0][1].fields
+        return len(texts) != len(fields) or not texts[fields.index(INSTRUMENT_DATE)].isdigit()
+
+    def read(self, texts: Sequence[str], number: int, document: Document) -> Row | None:
+        """None, and a fault, where the line's fields cannot be told apart."""
+        try:
+            line = self.identify(texts)
+        except UnknownRecordError as problem:
+            document.fault("unknown-record", str(problem), number)
+            return None
+        if len(line.texts) != len(line.record.fields):
+            document.findings.append(wrong_count(line.record, len(line.texts), len(texts), number))
+            return None
+        row = line.record.read(line.texts, number, document)
+        if line.transaction_id:
+            row["transaction_id"] = line.transaction_id
+        # On a sheet these are optional, since the settings stand in for them. Here nothing does.
+        for key in sorted(self._debit_keys[line.kind].difference(row)):
+            if key not in row.refused:
+                document.findings.append(error(row, key, "missing", "The record must give this."))
+        if line.kind in (codes.INSTRUMENT, codes.CARD) and "amount" in row:
+            decimals = decimals_of(row.get("currency") or document.settings["currency"])
+            if decimals != 2:
+                with suppress(Refusal):  # checking the row reports it
+                    row["amount"] = AMOUNT.scaled(row["amount"], decimals)
+        return row
+
+
+def wrong_count(record: DelimitedRecord, own: int, in_line: int, number: int) -> Finding:
+    """`own` of the line's fields belong to the record; any before them are its Transaction Id."""
+    expected = len(record.fields) + in_line - own
+    cause = "A comma in a name or address splits it in two." if in_line > expected else "Some are missing."
+    message = f"This line has {in_line} fields, and must have {expected} as: {record.name}. {cause}"
+    return Finding(Severity.ERROR, "field-count", message, number)
