@@ -64,8 +64,8 @@ class Flexcube(Format):
             return Kind.BANK_FILE
         if answers.is_reverse(lines):
             return Kind.ANSWER
-        is_damaged_upload = file.UPLOAD_NAME.fullmatch(document.name) and detection.detect(document)
-        return Kind.BANK_FILE if is_damaged_upload else None
+        is_ours = file.UPLOAD_NAME.fullmatch(document.name) and detection.is_damaged_upload(document)
+        return Kind.BANK_FILE if is_ours else None
 
     def read(self, document: Document) -> Iterator[Row]:
         return file.read(document)

@@ -12,7 +12,7 @@ from bankops.records.fields import Code, Text
 from bankops.records.findings import Finding
 from bankops.records.rows import Origin, Row, error, warning
 from payments.formats.flexcube import codes
-from payments.formats.flexcube.detection import detect, first_lines, is_upload
+from payments.formats.flexcube.detection import detect, first_lines, is_damaged_upload, is_upload
 from payments.formats.flexcube.file import UPLOAD_NAME, read
 from payments.formats.flexcube.settings import debit_accounts, layout_of
 
@@ -41,7 +41,9 @@ def _is_heading(line: str) -> bool:
 
 
 def read_answer(document: Document) -> Answer:
-    answer = _read_control(document) if is_upload(first_lines(document)) else _read_reverse(document)
+    lines = first_lines(document)
+    is_control = is_upload(lines) or (not is_reverse(lines) and is_damaged_upload(document))
+    answer = _read_control(document) if is_control else _read_reverse(document)
     answer.about = {**answer.about, "name": document.name}
     return answer
 

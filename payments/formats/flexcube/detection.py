@@ -7,6 +7,7 @@ from functools import cache
 from bankops.records.delimited import DelimitedRecord, split_lines
 from bankops.records.documents import Document
 from bankops.records.fields import Amount, Code, Currency, Date, Field
+from bankops.records.rows import Settings
 from payments.formats.flexcube import codes
 from payments.formats.flexcube.layout import Layout
 from payments.formats.flexcube.records import Records, UnknownRecordError
@@ -14,12 +15,13 @@ from payments.formats.flexcube.settings import layout_of
 from payments.formats.flexcube.values import WideYesNo
 
 _LINES_LOOKED_AT = 40
-# Mixed comes first, to win a draw: a line that begins IT, is hardly that of a customer called IT.
+# The first wins a draw. A bank administrator's mixed file leads: its IT, or CH,CH, is otherwise
+# taken for a corporate user's extra field, as a customer called IT or a reference called CH.
 _LAYOUTS = [
     Layout(kind, has_header, is_corporate)
     for kind in dict.fromkeys((codes.MIXED, *codes.KINDS))
     for has_header in (False, True)
-    for is_corporate in (True, False)
+    for is_corporate in ((False, True) if kind == codes.MIXED else (True, False))
     if not (has_header and kind == codes.VIRTUAL_ACCOUNT)
 ]
 _LANDMARKS = ((Amount, r"\d*\.?\d+"), (Date, r"\d{8}"), (Currency, "[A-Z]{3}"), (WideYesNo, r"\w+"))
@@ -54,6 +56,13 @@ def detect(document: Document) -> Layout | None:
     if best.kind == codes.MIXED and rank(instruments) == rank(best) and not _has_prefixes(document):
         best = instruments
     return best if any(rank(best)) else None
+
+
+def is_damaged_upload(document: Document) -> bool:
+    """No line is sound, yet some have as many fields as a record. The settings have no say here."""
+    return (
+        detect(Document(document.name, document.stream, Settings(today=document.settings.today))) is not None
+    )
 
 
 def is_body(records: Records, texts: Sequence[str]) -> bool:

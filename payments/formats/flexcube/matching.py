@@ -37,7 +37,9 @@ def _ambiguities(items: Sequence[Row], rows: Sequence[Row]) -> Iterator[Finding]
     times_sent = Counter(row["reference"] for row in rows)
     first_items: dict[str, Row] = {}
     for item in items:
-        if (first := first_items.setdefault(item["reference"], item)) is not item:
+        if item["status"] not in ("Y", "N"):  # reading said so; it must never pass for a failure
+            yield error(item, "status", "unknown-code", "The status must be Y or N.")
+        elif (first := first_items.setdefault(item["reference"], item)) is not item:
             message = f"Line {first.number} has the same reference. Ask the bank which line holds."
             yield error(item, "reference", "repeated", message)
         elif times_sent[item["reference"]] > 1:

@@ -106,6 +106,14 @@ def test_a_reference_that_someone_elses_file_repeats_matches_neither_row():
     assert refusal(reconciled((sent, rows), b"U1,N,Stopped")) == (["ambiguous-item"], False)
 
 
+def test_an_unknown_status_is_never_taken_for_a_failure():
+    answer = FLEXCUBE.read_answer(document("answer.csv", b"U1,P,Pending"))
+    assert refusal(FLEXCUBE.reconcile(answer, *send("instrument", DRAFTS[0])[:2])) == (
+        ["unknown-code"],
+        False,
+    )
+
+
 def test_a_refusal_as_a_duplicate_is_in_doubt():
     result = reconciled(send("instrument", DRAFTS[0]), b"U1,N,Duplicate reference")
     assert "second copy" in result.outcomes[0].doubt
@@ -197,6 +205,14 @@ def test_a_control_file_that_lost_a_record_shows_where_it_falls_out_of_step():
         ("control-count", None),
         *[("control-differs", 1)] * 2,
     ]
+
+
+def test_a_control_file_with_no_sound_line_is_still_compared():
+    batch = send("domestic", DOMESTIC)
+    assert refusal(reconciled(batch, batch[2].replace(b"INR,2312", b",2312"))) == (
+        ["control-differs", "missing"],
+        False,
+    )
 
 
 def test_a_control_file_with_a_record_too_many_is_refused():
