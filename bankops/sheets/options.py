@@ -7,6 +7,31 @@ from bankops.records.fields import Code, Flag, Text
 from bankops.records.rows import Values
 from bankops.records.settings import Scope, Setting
 
+ENCODINGS = {
+    "utf-8": "Unicode",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "cp936": "Simplified Chinese",
+    "cp949": "Korean",
+    "cp950": "Traditional Chinese",
+    "cp850": "MS-DOS Western European",
+    "mac-roman": "Macintosh Western European",
+}
+_ENCODING_WORDS = {
+    **{f"{word}{name[2:]}": name for name in ENCODINGS if name.startswith("cp") for word in ("", "windows")},
+    **{"latin1": "cp1252", "iso-8859-1": "cp1252", "gbk": "cp936", "gb2312": "cp936", "big5": "cp950"},
+    **{"shift-jis": "cp932", "euc-kr": "cp949", "tis-620": "cp874"},
+}
+
 SHEET_SETTINGS = (
     Setting(
         Code(
@@ -29,6 +54,16 @@ SHEET_SETTINGS = (
             },
             default="day-first",
             help="Used only where a sheet's dates do not show it.",
+        )
+    ),
+    Setting(
+        Code(
+            "encoding",
+            "Encoding of text files",
+            9,
+            choices=ENCODINGS,
+            synonyms=_ENCODING_WORDS,
+            help="Used only for a CSV or text file that is not Unicode. Left empty, it is told from the text.",
         )
     ),
     Setting(Text("worksheet", "Worksheet", 255, ascii_only=False), Scope.BATCH),
@@ -55,10 +90,9 @@ class SheetOptions:
     worksheet: str = ""
     hidden_rows: str = "refuse"
     rounding: bool = False
-    columns: Mapping[str, str] = field(
-        default_factory=dict
-    )  # heading -> a field's key or name; "" for not used
+    columns: Mapping[str, str] = field(default_factory=dict)  # heading -> a field's key or name, or ""
     defaults: Mapping[str, str] = field(default_factory=dict)  # a field's key or name -> text, as if typed
+    encoding: str = ""
 
 
 def sheet_options(settings: Values, columns: Mapping[str, str], defaults: Mapping[str, str]) -> SheetOptions:
@@ -71,4 +105,5 @@ def sheet_options(settings: Values, columns: Mapping[str, str], defaults: Mappin
         settings.flag("rounding"),
         columns,
         defaults,
+        settings["encoding"],
     )

@@ -1,0 +1,258 @@
+"""Amounts as people and spreadsheets write them, made exact."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import NamedTuple
+
+from bankops.records.characters import to_ascii
+from bankops.records.fields import Amount
+from bankops.sheets.cells import EXACT_DIGITS, Cell, Fault, Formatted, fault_in, number_in, plain, shown
+from bankops.sheets.currencies import currencies_marked
+from bankops.sheets.number_formats import meaning_of
+from bankops.sheets.options import SheetOptions
+from bankops.sheets.texts import DIGITS_LOST
+from bankops.sheets.values import ColumnReading, count_of
+
+EXACT = Context(prec=200, rounding=ROUND_HALF_UP)
+_LONGEST = 80
+_RESIDUE_PLACES = 5  # what lies further than this below the smallest coin came from float arithmetic
+_EXAMPLES = {"point": "1,200.50", "comma": "1.200,50"}
+
+_NOT_AN_AMOUNT = Fault("not-an-amount", "This is not an amount. Write it like 1200.50.")
+_NOT_A_NUMBER_CELL = Fault(
+    "not-an-amount",
+    "This cell holds a date, a percentage or the like. Format it as a number and type it again.",
+)
+_E_NOTATION = Fault("digits-lost", "This was saved in E notation, so digits may be lost. Write it in full.")
+
+_SIMPLE = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2})?")
+_MARK = r"[^-+()0-9.,\s][^-+()0-9.,]{0,7}?"
+_WRITTEN = re.compile(
+    rf"(?P<before>[-+(]?)\s*(?:(?P<prefix>{_MARK}(?:(?<=[Rr][SsEePp])\.|(?<=[Tt][Kk])\.|\.(?=\s))?)\s*)??"
+    r"(?P<between>[-+(]?)\s*(?P<figure>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?:[.,]-+|\.|\s*/[-=])?"
+    rf"\s*(?P<after>[-)]?)\s*(?:(?P<suffix>{_MARK})\.?)?\s*(?P<last>\)?)"
+)
+_SCIENTIFIC = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?[Ee][-+]?[0-9]{1,2}")
+_NOTHING = re.compile(rf"(?:{_MARK})?\s*-{{1,3}}")  # how an accounting format shows zero
+
+
+def _notation(group: str, point: str) -> re.Pattern[str]:
+    """Groups of three, or of two and then three as in India, with one kind of separator."""
+    western = rf"[1-9][0-9]{{0,2}}(?P<a>[{group}' ])[0-9]{{3}}(?:(?P=a)[0-9]{{3}})*"
+    indian = rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
+    return re.compile(rf"(?P<whole>[0-9]*|{western}|{indian})(?:[{point}](?P<fraction>[0-9]+))?")
+
+
+_NOTATIONS = {"point": _notation(",", "."), "comma": _notation(".", ",")}
+
+
+class Written(NamedTuple):
+    """An amount's plain form in each notation that it fits, and its currency marks."""
+
+    by_notation: dict[str, str]
+    marks: tuple[str, ...] = ()
+
+
+def parse(text: str) -> Written | None:
+    if len(text) > _LONGEST:
+        return None
+    if not text.isascii():
+        text = "".join(str(unicodedata.decimal(each, each)) for each in to_ascii(text))
+    text = text.removeprefix("'")
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    if not (match := _WRITTEN.fullmatch(text)):
+        return None
+    signs = match["before"] + match["between"] + match["after"] + match["last"]
+    marks = tuple(filter(None, (match["prefix"], match["suffix"])))
+    if signs not in ("", "+", "-", "()") or not all(map(currencies_marked, marks)):
+        return None
+    sign = "-" if signs in ("-", "()") else ""
+    forms = {
+        name: sign + (re.sub("[^0-9]", "", form["whole"]) or "0") + (f".{form[3]}" if form[3] else "")
+        for name, pattern in _NOTATIONS.items()
+        if (form := pattern.fullmatch(match["figure"]))
+    }
+    return Written(forms, marks) if forms else None
+
+
+def looks_like_amount(cell: Cell) -> bool:
+    return number_in(cell) is not None or (isinstance(cell, str) and parse(plain(cell)) is not None)
+
+
+class AmountReader:
+    """Reads one column. `currencies` gives each row's own, or "" where it is not known."""
+
+    def __init__(
+        self, field: Amount, currencies: Sequence[str], options: SheetOptions, mark: str = ""
+    ) -> None:
+        self.column = ColumnReading([""] * len(currencies))
+        self.unrounded: dict[int, str] = {}
+        self._field = field
+        self._currencies = currencies
+        self._decimals = {
+            each: field.decimals_for(each) if each or field.decimals is not None else None
+            for each in set(currencies)
+        }
+        self._options = options
+        self._heading_mark = mark
+        self._shows: dict[str, list[int]] = {"point": [], "comma": []}
+        self._either_way: dict[int, Written] = {}
+        self._unchecked_marks: dict[int, str] = {}
+
+    def read(self, cells: Sequence[Cell]) -> ColumnReading:
+        values, shows_point = self.column.values, self._shows["point"]
+        takes_cents = all(each is None or each >= 2 for each in self._decimals.values())
+        is_simple = _SIMPLE.fullmatch
+        for index, cell in enumerate(cells):
+            if type(cell) is float and takes_cents and cell < 1e13 and is_simple(text := repr(cell)):
+                values[index] = text.removesuffix(".0")
+            elif type(cell) is str and takes_cents and (simple := is_simple(cell)):
+                values[index] = cell
+                if simple[1]:
+                    shows_point.append(index)
+            elif fault := self._take(index, cell):
+                self.column.refuse(index, plain(cell), fault)
+        self._settle_notation(cells)
+        if self._heading_mark:
+            self._check_heading(cells)
+        self._check_marks_agree(cells)
+        return self.column
+
+    def _take(self, index: int, cell: Cell) -> Fault | None:
+        if not (text := plain(cell)):
+            return None
+        if fault := fault_in(text):
+            return fault
+        if isinstance(cell, str):
+            return self._take_text(index, text)
+        meaning = meaning_of(cell.code) if isinstance(cell, Formatted) else None
+        if (number := number_in(cell)) is None or (meaning and meaning.is_percentage):
+            return _NOT_A_NUMBER_CELL
+        if "E" in text or abs(Decimal(repr(number)) - Decimal(text)) >= Decimal("0.005"):
+            return DIGITS_LOST
+        if meaning and meaning.mark and (fault := self._other_currency(index, meaning.mark, "cell's format")):
+            return fault
+        self._keep(index, text)
+        return None
+
+    def _take_text(self, index: int, text: str) -> Fault | None:
+        if _SCIENTIFIC.fullmatch(text):
+            amount, decimals = Decimal(text.replace(",", ".")), self._decimals[self._currencies[index]]
+            if -int(amount.as_tuple().exponent) < (2 if decimals is None else decimals):
+                return _E_NOTATION
+            self._keep(index, f"{amount:f}")
+            return None
+        if not (written := parse(text)):
+            if not _NOTHING.fullmatch(bare := to_ascii(text)) or not _is_mark_or_empty(bare.strip("- ")):
+                return _NOT_AN_AMOUNT
+            self.column.values[index] = "0" if self._field.required else ""
+            return None
+        for mark in written.marks:
+            if fault := self._other_currency(index, mark, "amount"):
+                return fault
+        if len(set(written.by_notation.values())) > 1:
+            self._either_way[index] = written
+            return None
+        notation, value = next(iter(written.by_notation.items()))
+        if len(written.by_notation) == 1:
+            self._shows[notation].append(index)
+        self._keep(index, value)
+        return None
+
+    def _keep(self, index: int, value: str) -> None:
+        decimals = self._decimals[self._currencies[index]]
+        if len(value.partition(".")[2].rstrip("0")) > (2 if decimals is None else decimals):
+            amount = _without_residue(Decimal(value), 3 if decimals is None else decimals)
+            value = f"{amount:f}"
+            if (
+                self._options.rounding
+                and decimals is not None
+                and (rounded := _to(amount, decimals)) != amount
+            ):
+                self.unrounded[index] = value
+                self.column.note(index, "rounded", f"Rounded half up from {value} to {rounded:f}.")
+                value = f"{rounded:f}"
+        self.column.values[index] = value
+
+    def _settle_notation(self, cells: Sequence[Cell]) -> None:
+        usual = self._options.decimal_mark
+        notation, other = sorted(self._shows, key=lambda name: (-len(self._shows[name]), name != usual))
+        for index in self._shows[other]:
+            message = (
+                f"This column has amounts written like {_EXAMPLES[notation]}, and this one has a decimal "
+                f"{other}. Write them all one way."
+            )
+            self.column.refuse(index, plain(cells[index]), Fault("mixed-notation", message))
+        for index, written in self._either_way.items():
+            self._keep(index, written.by_notation[notation])
+        # One slip such as 12,50 must not turn 1,200 into 1.20 unremarked.
+        is_settled = self._shows[notation] and not self._shows[other]
+        doubtful = [
+            index
+            for index, written in self._either_way.items()
+            if not is_settled or (notation != usual and "." in written.by_notation[notation])
+        ]
+        if doubtful:
+            forms = self._either_way[doubtful[0]].by_notation
+            message = (
+                f"{count_of(len(doubtful), 'amount')} in this column could be read two ways. A decimal "
+                f"{notation} was taken, so this is {forms[notation]} and not {forms[other]}. If that is wrong, "
+                "change the decimal mark in the settings or write the amounts with two decimals."
+            )
+            self.column.warn(doubtful[0], "decimal-mark", message)
+
+    def _other_currency(self, index: int, mark: str, place: str) -> Fault | None:
+        if not (currency := self._currencies[index]):
+            self._unchecked_marks[index] = mark
+        elif currency not in currencies_marked(mark):
+            message = (
+                f"The {place} says {mark.strip()}, but the currency here is {currency}. Give the amount in "
+                f"{currency}, or correct the currency."
+            )
+            return Fault("other-currency", message)
+        return None
+
+    def _check_heading(self, cells: Sequence[Cell]) -> None:
+        for index, value in enumerate(self.column.values):
+            if value and index not in self.column.faults and index not in self._unchecked_marks:
+                if fault := self._other_currency(index, self._heading_mark, "heading"):
+                    self.column.refuse(index, shown(cells[index]), fault)
+
+    def _check_marks_agree(self, cells: Sequence[Cell]) -> None:
+        """Where nothing says what the currency is, the marks must at least agree with each other."""
+        if not self._unchecked_marks:
+            return
+        first = min(self._unchecked_marks)
+        mark = self._heading_mark or self._unchecked_marks[first]
+        message = (
+            f"This is marked {mark}, which is not sent: check that it is the currency that the bank will use."
+        )
+        self.column.warn(first, "unchecked-currency", message)
+        possible = currencies_marked(mark)
+        for index, each in self._unchecked_marks.items():
+            if possible.isdisjoint(currencies_marked(each)):
+                message = (
+                    f"This is marked {each}, and other amounts {mark}. Say which currency each row is in."
+                )
+                self.column.refuse(index, plain(cells[index]), Fault("other-currency", message))
+            else:
+                possible &= currencies_marked(each)
+
+
+def _is_mark_or_empty(text: str) -> bool:
+    return not text or bool(currencies_marked(text))
+
+
+def _to(amount: Decimal, decimals: int) -> Decimal:
+    return amount.quantize(Decimal(1).scaleb(-decimals), context=EXACT)
+
+
+def _without_residue(amount: Decimal, decimals: int) -> Decimal:
+    sure_decimals = EXACT_DIGITS - 1 - amount.adjusted()
+    places = decimals + _RESIDUE_PLACES
+    if sure_decimals > decimals:
+        places = min(places, sure_decimals)
+    return _to(amount, places).normalize(EXACT)

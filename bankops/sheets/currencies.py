@@ -1,0 +1,62 @@
+"""The signs and codes with which people mark an amount's currency."""
+
+from functools import lru_cache
+
+from bankops.records.money import decimals_of
+
+_DOLLARS = (
+    "USD SGD HKD AUD NZD CAD TWD BND FJD BSD BBD BMD BZD GYD JMD KYD LRD NAD SBD SRD TTD XCD "
+    "MXN ARS CLP COP CUP DOP UYU MOP"
+)
+_SIGNS = {
+    "$": _DOLLARS,
+    "S$ SG$ SIN$": "SGD",
+    "US$ U$": "USD",
+    "HK$": "HKD",
+    "A$ AU$": "AUD",
+    "NZ$": "NZD",
+    "C$ CA$": "CAD",
+    "NT$ NTD": "TWD",
+    "B$": "BND BSD",
+    "R$": "BRL",
+    "€ EURO EUROS": "EUR",
+    "£": "GBP EGP",
+    "¥ ￥": "JPY CNY CNH",
+    "CN¥ RMB": "CNY CNH",
+    "CNH": "CNH",
+    "JP¥ 円 YEN": "JPY",
+    "元": "CNY CNH TWD HKD",
+    "₹ रु रू": "INR",
+    "RS RE ₨ RUPEES": "INR LKR NPR PKR MUR SCR",
+    "RM": "MYR",
+    "RP": "IDR",
+    "฿ BAHT บาท": "THB",
+    "₱": "PHP",
+    "₫": "VND",
+    "₩ ￦": "KRW",
+    "৳ TK": "BDT",
+    "₦": "NGN",
+    "₽": "RUB",
+    "₺": "TRY",
+    "₪": "ILS",
+    "KSH": "KES",
+    "DH DHS": "AED MAD",
+    "KR": "SEK NOK DKK ISK",
+    "FR SFR": "CHF",
+    "ZŁ": "PLN",
+    "KČ": "CZK",
+}
+_BY_SIGN = {sign: frozenset(codes.split()) for signs, codes in _SIGNS.items() for sign in signs.split()}
+
+
+@lru_cache(maxsize=1024)
+def currencies_marked(mark: str) -> frozenset[str]:
+    """The currencies that a mark such as S$, Rs. or USD $ may mean; none if it is no such mark."""
+    mark = "".join(mark.upper().split()).removesuffix(".")
+    if mark in _BY_SIGN:
+        return _BY_SIGN[mark]
+    for code, sign in ((mark[:3], mark[3:]), (mark[-3:], mark[:-3])):
+        if len(code) == 3 and code.isascii() and code.isalpha() and decimals_of(code) is not None:
+            if not sign or code in _BY_SIGN.get(sign, ()):
+                return frozenset([code])
+    return frozenset()

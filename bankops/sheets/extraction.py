@@ -1,0 +1,292 @@
+"""Turns the cells under a worksheet's headings into rows, a column at a time."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, partial
+from itertools import compress
+from typing import NamedTuple
+
+from bankops.records.fields import Amount, Date, Field, Remark
+from bankops.records.findings import Finding, Severity
+from bankops.records.rows import Row, finding, note
+from bankops.sheets.amounts import AmountReader
+from bankops.sheets.body import data_above_headings, sort_rows
+from bankops.sheets.cells import Cell, Fault, plain
+from bankops.sheets.dates import read_dates
+from bankops.sheets.layout import Layout
+from bankops.sheets.options import SheetOptions
+from bankops.sheets.shapes import cleaned
+from bankops.sheets.shifts import find_shifts
+from bankops.sheets.texts import read_texts
+from bankops.sheets.totals import Entry, Totals
+from bankops.sheets.values import ColumnReading
+
+_HIDDEN = Remark(
+    Severity.ERROR,
+    "hidden-row",
+    "This row is hidden or filtered out. Show or delete it, or choose to include or skip hidden rows "
+    "(the setting hidden_rows).",
+)
+_HIDDEN_AND_SKIPPED = Remark(Severity.NOTE, "hidden-row-skipped", "This row is hidden, and was skipped.")
+_HIDDEN_AND_INCLUDED = Remark(Severity.NOTE, "hidden-row-included", "This row is hidden, and was included.")
+_ABOVE_HEADINGS = Remark(
+    Severity.ERROR,
+    "row-above-headings",
+    "This row looks like data, but is above the headings. Move it below.",
+)
+_MERGED = Fault("merged-cell", "This cell is merged with the one above. Unmerge them, and fill in each row.")
+_ONLY_AN_AMOUNT = Remark(
+    Severity.ERROR,
+    "total-disagrees",
+    "This row has only an amount, which is not the total of the rows above it. Fill it in, or correct it.",
+)
+
+
+class Extraction(NamedTuple):
+    rows: list[Row]
+    left_out: list[Row]  # hidden rows that were skipped
+    skipped: int
+    findings: Callable[[], list[Finding]]  # to be called once lines have been given their parents
+
+
+# For lines under rows: from the column that links them, each line's currency as its parent has it.
+InheritedCurrencies = Callable[[Amount, Mapping[str, ColumnReading]], Sequence[str]]
+
+
+def read_value(field: Field, text: str, options: SheetOptions) -> ColumnReading:
+    """One value from the settings, read as if it were a cell."""
+    if isinstance(field, Amount):
+        return AmountReader(field, ["" if field.currency_key else field.currency], options).read([text])
+    return read_dates([text], options.date_order) if isinstance(field, Date) else read_texts(field, [text])
+
+
+def currency_reader(
+    amount: Amount, fields: Mapping[str, Field], defaults: Mapping[str, str]
+) -> Callable[[str], str]:
+    """From the text of a row's currency cell to its code; "" where that is not known."""
+    if not (field := fields.get(amount.currency_key)):
+        return lambda _: amount.currency
+
+    @cache
+    def code(text: str) -> str:
+        text = text or defaults.get(field.key) or field.default or amount.currency
+        return cleaned(field, text) or ""
+
+    return code
+
+
+def extract(
+    layout: Layout, options: SheetOptions, inherited: InheritedCurrencies | None = None
+) -> Extraction:
+    return _Extractor(layout, options, inherited).run()
+
+
+class _Extractor:
+    """A row's index is under the headings; its position is among those that were kept."""
+
+    def __init__(self, layout: Layout, options: SheetOptions, inherited: InheritedCurrencies | None) -> None:
+        self.layout = layout
+        self.options = options
+        self.inherited = inherited
+        self.fields = layout.target.vocabulary.by_key
+        self.amount_key = layout.target.table.amount_key
+        self.body = sort_rows(layout)
+        self.all_numbers = layout.grid.numbers[layout.start :]
+        self.numbers = [self.all_numbers[index] for index in self.body.kept]
+        self.totals = {bisect_left(self.body.kept, index): each for index, each in self.body.totals.items()}
+        self.columns: dict[str, ColumnReading] = {}
+        self.currencies: Sequence[str] = ()
+        self.unrounded: Mapping[int, str] = {}
+        self.remarks: list[tuple[int, str, Remark]] = []
+        self.dropped: set[int] = set()
+
+    def run(self) -> Extraction:
+        self._read_columns()
+        self._refuse_merged_cells()
+        rows = self._rows()
+        if self.totals:
+            self._check_totals()
+        for key, column in self.columns.items():
+            self._take_remarks(key, column, rows)
+        self._check_rows()
+        left_out = self._apply_choice_on_hidden_rows()
+        self._fill_defaults(rows)
+        kept = [row for at, row in enumerate(rows) if at not in self.dropped] if self.dropped else rows
+        skipped = len(self.body.skipped) + len(self.dropped)
+        return Extraction(kept, [rows[at] for at in left_out], skipped, partial(self._findings, rows))
+
+    def _read_columns(self) -> None:
+        """Amounts last: they go by each row's currency."""
+        layout, options = self.layout, self.options
+        for index, field in sorted(layout.fields.items(), key=lambda item: isinstance(item[1], Amount)):
+            cells, wording = self._cells(index, field), layout.wordings[index]
+            if isinstance(field, Amount):
+                currencies = self._currencies(field)
+                reader = AmountReader(field, currencies, options, wording.mark)
+                self.columns[field.key] = reader.read(cells)
+                if field.key == self.amount_key:
+                    self.currencies, self.unrounded = currencies, reader.unrounded
+            elif isinstance(field, Date):
+                order = wording.date_order or options.date_order
+                self.columns[field.key] = read_dates(
+                    cells, order, counts_from_1904=layout.grid.counts_from_1904
+                )
+            else:
+                self.columns[field.key] = read_texts(field, cells)
+
+    def _cells(self, index: int, field: Field) -> Sequence[Cell]:
+        column = self.layout.columns[index]
+        if not (self.body.skipped or self.totals):
+            return column
+        cells = [column[each] for each in self.body.kept]
+        amount = self.fields.get(self.amount_key)
+        names_currency = isinstance(amount, Amount) and field.key == amount.currency_key
+        for position, total in self.totals.items():
+            is_label = plain(cells[position]) == total.label
+            if total.is_sure and (is_label or not (field is amount or names_currency)):
+                cells[position] = ""
+        return cells
+
+    def _currencies(self, amount: Amount) -> Sequence[str]:
+        if self.inherited and amount.currency_key and amount.currency_key not in self.fields:
+            currencies = list(self.inherited(amount, self.columns))
+        else:
+            code = currency_reader(amount, self.fields, self.layout.target.defaults)
+            column = self.columns.get(amount.currency_key)
+            currencies = list(map(code, column.values)) if column else [code("")] * len(self.numbers)
+        return currencies
+
+    def _refuse_merged_cells(self) -> None:
+        """The cells that a tall cell covers look filled, and are not."""
+        next_free: dict[int, int] = {}
+        for merge in sorted(self.layout.grid.merges):
+            if merge.bottom <= merge.top or not (field := self.layout.fields.get(merge.left)):
+                continue
+            top = bisect_left(self.numbers, merge.top)
+            column = self.columns[field.key]
+            if top < len(self.numbers) and self.numbers[top] == merge.top and column.values[top]:
+                end = bisect_right(self.numbers, merge.bottom)
+                for position in range(max(top + 1, next_free.get(merge.left, 0)), end):
+                    if not (position in self.totals and self.totals[position].is_sure):
+                        column.refuse(position, column.values[top], _MERGED)
+                next_free[merge.left] = max(end, next_free.get(merge.left, 0))
+
+    def _rows(self) -> list[Row]:
+        columns = {key: column.values for key, column in self.columns.items() if any(column.values)}
+        keys, origin = tuple(columns), self.layout.origin
+        cells = zip(*columns.values(), strict=True) if columns else [()] * len(self.numbers)
+        if all(map(all, columns.values())):
+            return [
+                Row(zip(keys, each, strict=True), n, origin)
+                for each, n in zip(cells, self.numbers, strict=True)
+            ]
+        return [
+            Row(compress(zip(keys, each, strict=True), each), number, origin)
+            for each, number in zip(cells, self.numbers, strict=True)
+        ]
+
+    def _check_totals(self) -> None:
+        column = self.columns.get(self.amount_key) or ColumnReading([""] * len(self.numbers))
+        hidden = self.layout.grid.hidden_rows
+        is_needed = self.amount_key in self.columns and self.fields[self.amount_key].must_be_given
+        entries = [
+            Entry(
+                number,
+                None if at in column.faults or (is_needed and not (amount or at in self.totals)) else amount,
+                self.unrounded.get(at, ""),
+                self.currencies[at] if self.currencies else "",
+                number in hidden,
+                self.totals.get(at),
+            )
+            for at, (number, amount) in enumerate(zip(self.numbers, column.values, strict=True))
+        ]
+        verdicts = Totals(entries, hidden_are_paid=self.options.hidden_rows == "include").check()
+        key = self.amount_key if self.amount_key in self.columns else ""
+        for position, total in self.totals.items():
+            if verdict := verdicts.get(position):
+                self.remarks.append((position, key, verdict.remark))
+                if verdict.is_total:
+                    self.dropped.add(position)
+            elif not total.label and all(each.key == key for each in self.layout.target.needed):
+                self.remarks.append((position, "", _ONLY_AN_AMOUNT))  # nothing else would refuse it
+
+    def _take_remarks(self, key: str, column: ColumnReading, rows: Sequence[Row]) -> None:
+        for position, fault in column.faults.items():
+            if position not in self.dropped or key == self.amount_key:
+                rows[position].refuse(key, column.values[position])
+                self.remarks.append((position, key, Remark(Severity.ERROR, *fault)))
+        self.remarks += (
+            (position, key, remark)
+            for position, remark in column.remarks
+            if not (remark.code == "rounded" and (position in self.dropped or position in column.faults))
+        )
+
+    def _check_rows(self) -> None:
+        kept = self.body.kept
+        data = [index for at, index in enumerate(kept) if at not in self.dropped] if self.dropped else kept
+        remarks = dict(find_shifts(self.layout, data))
+        if faults := self.body.faults:
+            remarks |= {index: Remark(Severity.ERROR, *faults[index]) for index in data if index in faults}
+        self.remarks += ((bisect_left(kept, index), "", remark) for index, remark in remarks.items())
+
+    def _apply_choice_on_hidden_rows(self) -> list[int]:
+        if not (numbers := self.layout.grid.hidden_rows):
+            return []
+        hidden = [
+            at for at, number in enumerate(self.numbers) if number in numbers and at not in self.dropped
+        ]
+        if self.options.hidden_rows != "skip":
+            remark = _HIDDEN_AND_INCLUDED if self.options.hidden_rows == "include" else _HIDDEN
+            self.remarks += ((position, "", remark) for position in hidden)
+            return []
+        gone = set(hidden)
+        self.dropped |= gone
+        self.remarks = [  # a warning stands for its whole column, whichever cell it names
+            (position, key, remark)
+            for position, key, remark in self.remarks
+            if position not in gone or (key and remark.severity is Severity.WARNING)
+        ]
+        self.remarks += ((position, "", _HIDDEN_AND_SKIPPED) for position in hidden)
+        return hidden
+
+    def _fill_defaults(self, rows: Sequence[Row]) -> None:
+        defaults = self.layout.target.defaults
+        for key in sorted(defaults, key=lambda key: bool(self.fields[key].applies)):
+            field = self.fields[key]
+            for position, row in enumerate(rows):
+                if not row.has(key) and position not in self.dropped and self._may_apply(field, row):
+                    row[key] = defaults[key]
+
+    def _may_apply(self, field: Field, row: Row) -> bool:
+        for when in field.applies:
+            other = self.fields[when.key]
+            value = cleaned(other, row[when.key] or other.default)
+            if value is not None and value not in when.values and (value or not other.automatic):
+                return False
+        return True
+
+    def _findings(self, rows: Sequence[Row]) -> list[Finding]:
+        found = [*self._above_headings()]
+        for index, remark in self.body.skipped.items():
+            where = self.layout.place(self.all_numbers[index])
+            where[""] = " | ".join(filter(None, map(plain, self.layout.grid.rows[self.layout.start + index])))
+            found.append(finding(remark.severity, where, "", remark.code, remark.message))
+        found += (
+            finding(each.severity, rows[at], key, each.code, each.message) for at, key, each in self.remarks
+        )
+        return sorted(found, key=lambda each: each.row or 0)
+
+    def _above_headings(self) -> Iterator[Finding]:
+        layout = self.layout
+        if not layout.top:
+            return
+        numbers = list(data_above_headings(layout))
+        for number in numbers:
+            yield finding(
+                Severity.ERROR, layout.place(number), "", _ABOVE_HEADINGS.code, _ABOVE_HEADINGS.message
+            )
+        if not numbers:
+            message = (
+                f"The table begins in row {layout.grid.numbers[layout.top]}. What is above it was not read."
+            )
+            yield note(layout.place(None), "", "above-the-table", message)

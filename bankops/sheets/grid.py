@@ -1,0 +1,94 @@
+"""One worksheet's cells, and what else about it can change their meaning."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bankops.records.findings import Finding
+from bankops.sheets import limits
+from bankops.sheets.cells import Cell, is_blank, letter, position
+
+# The column that a marked sheet gains. It is no part of the operator's table.
+FINDINGS_HEADING = "What bankops found"
+SHIFTED_MARK = "#SHIFTED!"
+_ROWS_SEARCHED = 200
+
+
+class Merge(NamedTuple):
+    """Row numbers and column indexes, both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def of(cls, reference: str) -> "Merge":
+        first, _, last = reference.partition(":")
+        return cls(*position(first), *position(last or first))
+
+    def __str__(self) -> str:
+        return f"{letter(self.left)}{self.top}:{letter(self.right)}{self.bottom}"
+
+
+@dataclass
+class Grid:
+    """The rows that hold something, all of one width once finished. Column 0 is A."""
+
+    name: str = ""
+    hidden: bool = False
+    numbers: list[int] = field(default_factory=list)  # as the spreadsheet shows them
+    rows: list[list[Cell]] = field(default_factory=list)
+    width: int = 0
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merges: list[Merge] = field(default_factory=list)
+    counts_from_1904: bool = False
+    cell_counts: list[int] = field(default_factory=list)  # of each row as written, in a text file alone
+    shifted_rows: set[int] = field(default_factory=set)  # as an earlier reading marked them
+    ends_abruptly: bool = False  # a text file whose last line has no line end
+    findings: list[Finding] = field(default_factory=list)
+
+    def add(self, number: int, cells: list[Cell]) -> bool:
+        """Take a row unless it is empty."""
+        if cells.count("") == len(cells):
+            return False
+        for cell in cells:
+            if cell != "" and not is_blank(cell):
+                break
+        else:
+            return False
+        if len(cells) > self.width:
+            self._widen(cells)
+        if len(self.rows) > limits.MOST_ROWS or number > limits.LAST_ROW:
+            raise limits.too_many_rows()
+        if len(self.rows) * self.width > limits.MOST_CELLS:
+            raise limits.too_many_cells()
+        self.numbers.append(number)
+        self.rows.append(cells)
+        return True
+
+    def _widen(self, cells: list[Cell]) -> None:
+        while len(cells) > self.width and cells[-1] == "":
+            cells.pop()
+        if len(cells) > limits.MOST_COLUMNS:
+            raise limits.too_many_columns()
+        self.width = max(self.width, len(cells))
+
+    def finish(self) -> None:
+        for cells in self.rows:
+            if len(cells) < self.width:
+                cells += [""] * (self.width - len(cells))
+        for cells in self.rows[:_ROWS_SEARCHED]:
+            if FINDINGS_HEADING in cells:
+                self._drop_findings(cells.index(FINDINGS_HEADING))
+                break
+
+    def _drop_findings(self, column: int) -> None:
+        numbers, rows = self.numbers, self.rows
+        self.numbers, self.rows, self.cell_counts = [], [], []
+        self.width -= column == self.width - 1
+        for number, cells in zip(numbers, rows, strict=True):
+            if str(cells[column]).startswith(SHIFTED_MARK):
+                self.shifted_rows.add(number)
+            cells[column] = ""
+            self.add(number, cells[: self.width])

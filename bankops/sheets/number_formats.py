@@ -1,0 +1,64 @@
+"""What a cell's number format says that its number does not."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from bankops.sheets.currencies import currencies_marked
+
+_TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(General|.)', re.S | re.I)
+_LONGEST_CODE = 255
+
+
+class NumberFormat(NamedTuple):
+    mark: str = ""  # a currency's sign or code
+    is_percentage: bool = False
+    picture: tuple[
+        tuple[str, bool], ...
+    ] = ()  # of an identifier: each part, and whether it is a digit's place
+
+    def show(self, digits: str) -> str:
+        """A whole number with its zeros and any prefix."""
+        parts = []
+        places = sum(is_place for _, is_place in self.picture)
+        for part, is_place in reversed(self.picture):
+            if is_place:
+                places -= 1
+                taken = digits[-1:] if places else digits
+                digits = digits[:-1]
+                parts.append(taken or part.strip("#?"))
+            else:
+                parts.append(part)
+        return "".join(reversed(parts)).strip()
+
+
+@lru_cache(maxsize=1024)
+def meaning_of(code: str) -> NumberFormat | None:
+    """None for a format that only changes a number's looks."""
+    parts = _first_section(code[:_LONGEST_CODE])
+    signs = "".join(part for part, is_sign in parts if is_sign)
+    words = "".join(" " if is_sign else part for part, is_sign in parts)
+    if "%" in signs:
+        return NumberFormat(is_percentage=True)
+    for mark in (words.strip(" ,/-()"), *words.split()):
+        if currencies_marked(mark):
+            return NumberFormat(mark=mark)
+    adds_something = signs.count("0") > 1 or any(
+        character.isalnum() or character == "+" for character in words
+    )
+    if not adds_something or "." in signs or not signs.strip(",") or re.search(r"\[[<>=]", code):
+        return None
+    return NumberFormat(picture=tuple(part for part in parts if part != (",", True)))
+
+
+def _first_section(code: str) -> list[tuple[str, bool]]:
+    """Each part of the format for positive numbers, and whether it is a sign rather than literal text."""
+    parts = []
+    for quoted, escaped, currency, bare in _TOKEN.findall(code):
+        if bare == ";":
+            break
+        if bare.lower() in ("general", "@"):
+            bare = "#"
+        if text := quoted or escaped or currency or bare:
+            parts.append((text, bare in ("0", "#", "?", ".", ",", "%")))
+    return parts

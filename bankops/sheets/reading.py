@@ -1,0 +1,134 @@
+"""Reads an operator's spreadsheet as the rows of a table. Nothing is guessed or dropped in silence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import IO, Literal
+
+from bankops.records.checking import Progress, no_progress
+from bankops.records.fields import Field
+from bankops.records.findings import Finding, Severity, fault, has_errors
+from bankops.records.rows import Row, mask_numbers
+from bankops.records.table import Table
+from bankops.sheets.children import attach_lines, link_field
+from bankops.sheets.columns import Column, column_remarks, describe_columns, mapping_faults
+from bankops.sheets.extraction import extract, read_value
+from bankops.sheets.headings import Vocabulary, spelling
+from bankops.sheets.layout import Target
+from bankops.sheets.limits import MOST_BYTES, SheetError
+from bankops.sheets.options import SheetOptions
+from bankops.sheets.workbooks import open_workbook
+from bankops.sheets.worksheets import choose
+
+__all__ = ["MOST_BYTES", "Column", "SheetReading", "read_sheet", "read_within_limit"]
+
+
+@dataclass
+class SheetReading:
+    rows: list[Row] = field(default_factory=list)  # faulty ones included
+    findings: list[Finding] = field(default_factory=list)
+    skipped: int = 0  # rows under the headings that hold something but gave no Row, each with a finding
+    worksheet: str = ""  # "" for a text file
+    worksheets: list[str] = field(default_factory=list)  # those that could be the data
+    columns: list[Column] = field(default_factory=list)
+    question: Literal["", "worksheet", "columns"] = ""  # what a person must say before there can be rows
+
+
+def read_within_limit(stream: IO[bytes]) -> bytes:
+    """Enough of a file to read it, or to see that it is too large."""
+    pieces, wanted = [], MOST_BYTES + 1
+    while wanted and (piece := stream.read(wanted)):
+        pieces.append(piece)
+        wanted -= len(piece)
+    return b"".join(pieces)
+
+
+def read_sheet(
+    content: bytes, table: Table, options: SheetOptions, progress: Progress = no_progress
+) -> SheetReading:
+    """Whatever is wrong with the content is a finding, never an exception."""
+    reading = SheetReading()
+    targets = _targets(table, options, reading.findings)
+    if not has_errors(reading.findings):
+        try:
+            _read(content, targets, options, reading, progress)
+        except SheetError as problem:
+            reading.findings.append(fault(problem.code, str(problem), problem.row))
+    if targets[0].holds_secrets:
+        reading.findings = [_masked(each) for each in reading.findings]
+    return reading
+
+
+def _read(
+    content: bytes,
+    targets: Sequence[Target],
+    options: SheetOptions,
+    reading: SheetReading,
+    progress: Progress,
+) -> None:
+    choice = choose(open_workbook(content, options.encoding), targets[0], targets[1:], options.worksheet)
+    reading.worksheets = choice.candidates
+    reading.findings += choice.findings
+    if (layout := choice.main) is None:
+        reading.question = "worksheet"
+        return
+    reading.worksheet = layout.grid.name
+    reading.columns = describe_columns(layout)
+    faults = mapping_faults(layout)
+    reading.findings += (*layout.grid.findings, *faults, *column_remarks(layout, reading.columns))
+    if faults:
+        reading.question = "columns"
+        return
+
+    count = len(layout.grid.rows) - layout.start
+    progress(0, count)
+    extraction = extract(layout, options)
+    reading.rows, reading.skipped = extraction.rows, extraction.skipped
+    reading.findings += extraction.findings()
+    for child in choice.children:
+        reading.findings += attach_lines(child, layout, extraction, options)
+    progress(count, count)
+
+
+def _targets(table: Table, options: SheetOptions, findings: list[Finding]) -> list[Target]:
+    """The table and its children, with the mapping and defaults checked against their fields."""
+    vocabularies = [Vocabulary(table.fields)]
+    vocabularies += (Vocabulary([link_field(table, child), *child.fields]) for child in table.children)
+    chosen: list[dict[str, str]] = [{} for _ in vocabularies]
+    defaults: list[dict[str, str]] = [{} for _ in vocabularies]
+
+    def owners(name: str, place: str) -> list[tuple[int, Field]]:
+        found = [(at, named) for at, each in enumerate(vocabularies) if (named := each.field_named(name))]
+        if not found:
+            message = f"The {place} name “{name}”, which is not a field under these settings. The template has them all."
+            findings.append(fault("unknown-field", message))
+        return found
+
+    for heading, name in options.columns.items():
+        for at, named in owners(name, "mapped columns") if name else ():
+            chosen[at][spelling(heading)] = named.key
+        for each in () if name else chosen:
+            each[spelling(heading)] = ""
+    for name, text in options.defaults.items():
+        for at, named in owners(name, "defaults")[:1]:
+            if value := _default(named, text, options, findings):
+                defaults[at][named.key] = value
+    return [
+        Target(*each) for each in zip((table, *table.children), vocabularies, chosen, defaults, strict=True)
+    ]
+
+
+def _default(named: Field, text: str, options: SheetOptions, findings: list[Finding]) -> str:
+    column = read_value(named, text, options)
+    remarks = [(Severity.ERROR, *each) for each in column.faults.values()]
+    for severity, code, message in (*remarks, *(remark for _, remark in column.remarks)):
+        message = f"The default for {named.title}: {message}"
+        findings.append(Finding(severity, code, message, column=named.title, key=named.key, value=text))
+    return column.values[0]
+
+
+def _masked(finding: Finding) -> Finding:
+    """Headings and worksheets' names are the operator's text too."""
+    column = finding.column and mask_numbers(finding.column)
+    return replace(
+        finding, message=mask_numbers(finding.message), value=mask_numbers(finding.value), column=column
+    )

@@ -1,0 +1,155 @@
+"""Rows whose cells have slipped into the wrong columns."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from bankops.records.fields import Amount, Code, Remark
+from bankops.records.findings import Severity
+from bankops.sheets.cells import Cell, is_blank, letter, plain
+from bankops.sheets.grid import SHIFTED_MARK
+from bankops.sheets.layout import Layout
+from bankops.sheets.shapes import Shapes, gaps_in
+
+SHIFTED = "shifted-row"
+_BEFORE_A_COMMA = re.compile(r"\D{0,4}[0-9]{1,3}")
+_AFTER_A_COMMA = re.compile(r"[0-9]{3}(?:\.[0-9]+)?|[0-9]{2}")
+_RARELY = 20  # one row in this many
+
+
+def _error(message: str) -> Remark:
+    return Remark(Severity.ERROR, SHIFTED, message)
+
+
+_OUT_OF_PLACE = _error("The cells of this row seem to have shifted into the wrong columns. Move them back.")
+_TOO_MANY = _error(
+    "This row has more cells than there are headings, so its columns have shifted. Look for a separator "
+    "inside a name or an amount, and put that value in double quotes."
+)
+_CUT_SHORT = _error("The file ends in the middle of this row. Check that it is complete.")
+_STILL_MARKED = _error(
+    f"This row's columns had shifted. Put them right, then clear the cell that says {SHIFTED_MARK}"
+)
+_TOO_FEW = Remark(
+    Severity.WARNING,
+    "short-row",
+    "This row has fewer cells than the others. Check that each is in its column.",
+)
+
+
+def find_shifts(layout: Layout, data: Sequence[int]) -> Iterator[tuple[int, Remark]]:
+    """Rows are given by their index under the headings."""
+    return _Finder(layout, data).find() if data else iter(())
+
+
+class _Finder:
+    def __init__(self, layout: Layout, data: Sequence[int]) -> None:
+        self.layout = layout
+        self.data = data
+        self.rows = layout.grid.rows[layout.start :]
+        self.counts = layout.grid.cell_counts[layout.start :]
+        headed = [
+            index for index, heading in enumerate(layout.written) if heading or layout.was_chosen(index)
+        ]
+        self.edge = headed[-1] + 1 if layout.top < layout.start and headed else layout.grid.width
+
+        is_data = set(data).__contains__
+        gaps = [list(filter(is_data, gaps_in(column))) for column in layout.columns[: self.edge + 1]]
+        most_gaps = min(max(1, len(data) // _RARELY), len(data) - 1)
+        self.usual = [index for index, each in enumerate(gaps[: self.edge]) if len(each) <= most_gaps]
+        self.last_is_always_filled = not gaps[self.edge - 1]
+        self.with_gaps = {index for column in self.usual for index in gaps[column]}
+        self.overflowing = set(data).difference(gaps[self.edge]) if self.edge < len(gaps) else set()
+        # Where most rows have a value there, it is a column that lacks a heading.
+        self.is_a_column = len(self.overflowing) > max(1, len(data) // 2)
+
+        self.heading_count = self.usual_count = 0
+        self.uneven: set[int] = set()
+        if self.counts:
+            self.usual_count = Counter(self.counts[index] for index in data).most_common(1)[0][0]
+            self.heading_count = max(
+                layout.grid.cell_counts[layout.top : layout.start], default=self.usual_count
+            )
+            self.uneven = {index for index in data if self.counts[index] != self.heading_count}
+        odd = self.with_gaps | (set() if self.is_a_column else self.overflowing)
+        odd |= {index for index in self.uneven if self.counts[index] != self.usual_count}
+        self.shapes = Shapes(layout, [index for index in data if index not in odd] if odd else data)
+
+    def find(self) -> Iterator[tuple[int, Remark]]:
+        numbers, shifted = self.layout.grid.numbers[self.layout.start :], self.layout.grid.shifted_rows
+        marked = {index for index in self.data if numbers[index] in shifted} if shifted else set()
+        for index in sorted(self.with_gaps | self.overflowing | self.uneven | marked):
+            remark = (
+                _STILL_MARKED if index in marked else self._by_count(index) if index in self.uneven else None
+            )
+            if remark is None or remark is _TOO_FEW:
+                remark = self._by_cells(index) or remark
+            if remark:
+                yield index, remark
+
+    def _by_count(self, index: int) -> Remark | None:
+        """A text file shows how many cells each row was given."""
+        cells, count = self.rows[index], self.counts[index]
+        if count < self.heading_count:
+            is_last = self.layout.grid.ends_abruptly and index == len(self.rows) - 1
+            others = (self.counts[each] for each in self.data if each != index)
+            if is_last and len(self.data) > 1 and all(each >= self.heading_count for each in others):
+                return _CUT_SHORT
+            if self._cells_out_of_place(cells, 1):
+                return _OUT_OF_PLACE
+            return _TOO_FEW if count < self.usual_count else None
+        extra = range(max(self.heading_count, self.edge), self.layout.grid.width)
+        if any(not is_blank(cells[column]) for column in extra) or self._has_split_amount(cells):
+            return _TOO_MANY
+        # What is left is a separator after the last cell, unless an empty cell was pushed over the edge.
+        if count <= self.usual_count and len(self.data) > 1:
+            return None
+        is_in_place = all(is_blank(cell) or self.shapes.fits(at, cell) for at, cell in enumerate(cells))
+        return None if is_in_place and self.last_is_always_filled and len(self.data) > 1 else _TOO_MANY
+
+    def _by_cells(self, index: int) -> Remark | None:
+        cells = self.rows[index]
+        if index in self.overflowing:
+            if self._has_split_amount(cells) and not self.is_a_column or self._is_split_at_the_edge(cells):
+                return _OUT_OF_PLACE
+            if not self.is_a_column:
+                return _error(
+                    f"This row runs past the last heading, into column {letter(self.edge)}, so its cells may "
+                    "have shifted. Move them back, or give that column a heading."
+                )
+        if index not in self.with_gaps:
+            return None
+        if self._cells_out_of_place(cells, -1) > 1:
+            return _OUT_OF_PLACE
+        if is_blank(cells[self.usual[-1]]) and self._cells_out_of_place(cells, 1) > 1:
+            return _OUT_OF_PLACE
+        return None
+
+    def _cells_out_of_place(self, cells: Sequence[Cell], step: int) -> int:
+        """Of the last cells that would all fit one step along, how many do not fit where they are."""
+        count = 0
+        for column in reversed(range(min(self.edge, len(cells)))):
+            if is_blank(cell := cells[column]):
+                continue
+            if not self.shapes.fits(column + step, cell):
+                break
+            if not self.shapes.fits(column, cell):
+                there = self.layout.fields.get(column + step)
+                is_its_code = isinstance(there, Code) and cell in there.choices and len(plain(cell)) > 2
+                count += 2 if is_its_code else 1
+        return count
+
+    def _has_split_amount(self, cells: Sequence[Cell]) -> bool:
+        return any(self._is_split(cells, column) for column in self.layout.fields)
+
+    def _is_split_at_the_edge(self, cells: Sequence[Cell]) -> bool:
+        return self._is_split(cells, self.edge - 1)
+
+    def _is_split(self, cells: Sequence[Cell], column: int) -> bool:
+        """1,200.50 without quotes becomes 1 and 200.50."""
+        return (
+            isinstance(self.layout.fields.get(column), Amount)
+            and column + 1 < len(cells)
+            and bool(_BEFORE_A_COMMA.fullmatch(plain(cells[column])))
+            and bool(_AFTER_A_COMMA.fullmatch(plain(cells[column + 1])))
+        )

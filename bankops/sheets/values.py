@@ -1,0 +1,30 @@
+"""A column's cells once they have been read as text for a field."""
+
+from dataclasses import dataclass, field
+
+from bankops.records.fields import Remark
+from bankops.records.findings import Severity
+from bankops.sheets.cells import Fault
+
+
+@dataclass
+class ColumnReading:
+    values: list[str]  # of a faulty cell, its text as shown
+    faults: dict[int, Fault] = field(default_factory=dict)
+    remarks: list[tuple[int, Remark]] = field(
+        default_factory=list
+    )  # one on the column goes by its first cell
+
+    def refuse(self, index: int, text: str, fault: Fault) -> None:
+        self.values[index] = text
+        self.faults[index] = fault
+
+    def warn(self, index: int, code: str, message: str) -> None:
+        self.remarks.append((index, Remark(Severity.WARNING, code, message)))
+
+    def note(self, index: int, code: str, message: str) -> None:
+        self.remarks.append((index, Remark(Severity.NOTE, code, message)))
+
+
+def count_of(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,144 @@
+"""Excel workbooks: calamine reads the values, and a survey of the XML adds what it cannot see."""
+
+import io
+import posixpath
+import re
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import cast
+
+from python_calamine import CalamineWorkbook
+
+from bankops.sheets import limits
+from bankops.sheets.cells import Cell, Formatted, letter
+from bankops.sheets.grid import Grid
+from bankops.sheets.number_formats import meaning_of
+from bankops.sheets.workbooks.archive import Archive, too_long_a_text
+from bankops.sheets.workbooks.xlsx_survey import Survey
+
+_WORKBOOK = "xl/workbook.xml"
+_STYLES = "xl/styles.xml"
+_STRINGS = "xl/sharedstrings.xml"
+_MOST_IN_A_SMALL_PART = 16 << 20
+_LONGEST_STRING = 4 << 20
+_STRING_END = re.compile(rb"</(?:\w+:)?si\s*>")
+_PERCENTAGES = {"9": "0%", "10": "0.00%"}  # built in; the other built-in formats add no meaning
+_ON = ("1", "true")
+
+# calamine sets aside memory for every cell up to the farthest, filled or not.
+_AREA_ALWAYS_ALLOWED = 9_000_000
+_MOST_EMPTY_FOR_EACH_FILLED = 100
+
+
+def worksheets(archive: Archive) -> Iterator[tuple[str, Callable[[Grid], None]]]:
+    book = _Book(archive)
+    for name, part, hidden in book.sheets:
+        yield name, partial(book.fill, part, hidden)
+
+
+class _Book:
+    def __init__(self, archive: Archive) -> None:
+        self.archive = archive
+        self.allowance = limits.Allowance()
+        self.sheets: list[tuple[str, str, bool]] = []
+        self.counts_from_1904 = self.awaits_calculation = False
+        self._read_workbook()
+        self.formats = self._formats_with_meaning()
+        surveyed = {part for _, part, _ in self.sheets}
+        if len(surveyed) < len(self.sheets) or len({name for name, _, _ in self.sheets}) < len(self.sheets):
+            raise limits.damaged()
+        self.string_lengths = self._string_lengths()
+        for name in archive.names():
+            if name.endswith(".rels"):  # calamine reads these too
+                archive.elements(name, _MOST_IN_A_SMALL_PART)
+
+    def _read_workbook(self) -> None:
+        links = {
+            attributes["Id"]: attributes
+            for _, tag, attributes in self.archive.elements(
+                "xl/_rels/workbook.xml.rels", _MOST_IN_A_SMALL_PART
+            )
+            if tag == "Relationship"
+        }
+        for parent, tag, attributes in self.archive.elements(_WORKBOOK, _MOST_IN_A_SMALL_PART):
+            if (parent, tag) == ("workbook", "workbookPr"):
+                self.counts_from_1904 = attributes.get("date1904") in _ON
+            elif tag == "calcPr":
+                self.awaits_calculation = attributes.get("fullCalcOnLoad") in _ON
+            elif tag == "sheet":
+                link = links.get(next(value for key, value in attributes.items() if key.endswith(":id")))
+                if link and link["Type"].endswith("/worksheet"):
+                    target = link["Target"]
+                    part = posixpath.join("" if target.startswith("xl/") else "xl", target).lstrip("/")
+                    hidden = attributes.get("state", "visible") != "visible"
+                    self.sheets.append((attributes["name"], posixpath.normpath(part).lower(), hidden))
+
+    def _formats_with_meaning(self) -> dict[int, str]:
+        """Number formats by style."""
+        if _STYLES not in self.archive:
+            return {}
+        elements = self.archive.elements(_STYLES, _MOST_IN_A_SMALL_PART)
+        codes = _PERCENTAGES | {
+            attributes["numFmtId"]: attributes.get("formatCode", "")
+            for parent, _, attributes in elements
+            if parent == "numFmts"
+            and int(attributes["numFmtId"]) not in (5, 6, 7, 8, 42, 44)  # the PC's own $
+        }
+        styles = [attributes.get("numFmtId", "") for parent, _, attributes in elements if parent == "cellXfs"]
+        return {style: codes[key] for style, key in enumerate(styles) if meaning_of(codes.get(key, ""))}
+
+    def _string_lengths(self) -> Sequence[int]:
+        """The size of each shared text, which calamine copies for every cell that uses it."""
+        lengths = array("I")
+        if _STRINGS not in self.archive:
+            return lengths
+        self.allowance.take_characters(self.archive.size(_STRINGS) // 2)
+        rest = b""
+        for chunk in self.archive.chunks(_STRINGS):
+            if b"<!DOCTYPE" in chunk:
+                self.archive.elements(_STRINGS, limits.MOST_UNPACKED_BYTES)  # refuses it by name
+            *strings, rest = _STRING_END.split(rest + chunk)
+            lengths.extend(map(len, strings))
+            if len(rest) > _LONGEST_STRING:
+                raise too_long_a_text()
+        return lengths
+
+    @cached_property
+    def _values(self) -> CalamineWorkbook:
+        return CalamineWorkbook.from_filelike(io.BytesIO(self.archive.content))
+
+    def fill(self, part: str, hidden: bool, grid: Grid) -> None:
+        grid.hidden, grid.counts_from_1904 = hidden, self.counts_from_1904
+        survey = Survey(grid, self.formats, self.string_lengths, self.awaits_calculation)
+        survey.run(self.archive, part)
+        if not survey.filled_rows:
+            return
+        area = survey.last_row * survey.width
+        if area > max(_AREA_ALWAYS_ALLOWED, survey.filled_cells * _MOST_EMPTY_FOR_EACH_FILLED):
+            raise limits.over_limit(
+                f"{_AREA_ALWAYS_ALLOWED:,} cells, most of them empty",
+                f"It reaches row {survey.last_row:,} and column {letter(survey.width - 1)}. "
+                "Delete the stray cells far from the table.",
+            )
+        self.allowance.take_cells(area)
+        self.allowance.take_characters(survey.shared_characters)
+
+        sheet = self._values.get_sheet_by_name(grid.name)
+        margin: list[Cell] = [""] * (sheet.start or (0, 0))[1]
+        rows = cast(Iterator[list[Cell]], sheet.iter_rows() if sheet.start else iter(()))  # from row 1
+        for number in range(1, survey.last_row + 1):
+            cells = next(rows, [])
+            if margin:
+                cells = margin + cells
+            if number in survey.unseen or number in survey.styled:
+                self._amend(cells, number, survey)
+            grid.add(number, cells)
+
+    def _amend(self, cells: list[Cell], number: int, survey: Survey) -> None:
+        cells += [""] * (survey.width - len(cells))
+        for column, code in survey.styled.pop(number, ()):
+            if type(value := cells[column]) in (float, int):
+                cells[column] = Formatted(cast(float, value), code)
+        for column, text in survey.unseen.pop(number, ()):
+            cells[column] = text

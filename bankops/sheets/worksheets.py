@@ -1,0 +1,163 @@
+"""Which worksheet holds the rows, and which hold the lines under them. What is not read is said."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from bankops.records.findings import Finding, Severity, fault
+from bankops.sheets.cells import plain
+from bankops.sheets.grid import Grid
+from bankops.sheets.headings import spelling
+from bankops.sheets.layout import Layout, Target, find_layout
+from bankops.sheets.limits import SheetError
+from bankops.sheets.workbooks import Workbook
+
+# The template's own worksheets, which name every field and hold no rows.
+HELP_WORKSHEET = "How to fill this in"
+LISTS_WORKSHEET = "Drop-down lists"
+_ROWS_SEARCHED = 50
+
+
+@dataclass
+class Choice:
+    main: Layout | None = None  # None if a person must choose
+    children: list[Layout] = field(default_factory=list)
+    candidates: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+
+def choose(workbook: Workbook, target: Target, child_targets: Sequence[Target], wanted: str) -> Choice:
+    """Raises SheetError where no choice would help."""
+    grids = [
+        grid for grid in workbook.grids if grid.rows and grid.name not in (HELP_WORKSHEET, LISTS_WORKSHEET)
+    ]
+    named = _named(grids, wanted)
+    if workbook.unreadable and not named:
+        name, problem = next(iter(workbook.unreadable.items()))
+        advice = f" That is worksheet “{name}”: if it is not the data, name the one that is." if grids else ""
+        raise SheetError(problem.code, f"{problem}{advice}")
+    if not grids:
+        raise SheetError("empty-file", "The sheet is empty: it has no headings and no rows.")
+
+    layouts = [find_layout(grid, target) for grid in grids]
+    choice = Choice()
+    for layout in layouts:
+        if len(grids) > 1 and layout.grid is not named and (child := _as_child(layout, child_targets)):
+            choice.children.append(child)
+    if len(choice.children) == len(layouts):
+        choice.children = []
+    layouts = [each for each in layouts if all(each.grid is not child.grid for child in choice.children)]
+    likeliest = _likeliest(layouts)
+    choice.candidates = [
+        each.grid.name for each in layouts if each in likeliest or each.grid is named or _could_be_data(each)
+    ]
+    if named:
+        choice.main = next(layout for layout in layouts if layout.grid is named)
+    elif (wanted and grids[0].name) or len(likeliest) > 1 or likeliest[0].grid.hidden:
+        choice.findings.append(_question(wanted, choice.candidates))
+        return choice
+    else:
+        choice.main = likeliest[0]
+    choice.findings += _on_the_others(workbook, [each for each in layouts if each is not choice.main])
+    _keep_one_for_each_child(choice)
+    return choice
+
+
+def _named(grids: Sequence[Grid], wanted: str) -> Grid | None:
+    exact = [grid for grid in grids if grid.name == wanted]
+    alike = exact or [grid for grid in grids if spelling(grid.name) == spelling(wanted)]
+    return alike[0] if wanted and len(alike) == 1 else None
+
+
+def _as_child(layout: Layout, targets: Sequence[Target]) -> Layout | None:
+    """By its title, unless its headings suit the main table better; otherwise by its headings."""
+    best, most = None, 0.0
+    for target in targets:
+        child = find_layout(layout.grid, target)
+        is_titled = _is_titled(child)
+        score = len(child.claims) + 0.5 * is_titled
+        beats_main = score > len(layout.claims) or (is_titled and bool(layout.missing))
+        if beats_main and len(child.claims) > (0 if is_titled else 1) and score > most:
+            best, most = child, score
+    return best
+
+
+def _is_titled(layout: Layout) -> bool:
+    table = layout.target.table
+    return spelling(layout.grid.name) in map(spelling, (table.title, table.key, *table.aliases))
+
+
+def _likeliest(layouts: Sequence[Layout]) -> list[Layout]:
+    def rank(layout: Layout) -> tuple[bool, ...]:
+        is_whole = bool(layout.claims) and not layout.missing
+        has_data = layout.has_rows and _has_figures(layout)
+        is_table = sum(map(bool, layout.headings)) > 1
+        shown = not layout.grid.hidden
+        return (
+            is_whole and has_data,
+            is_whole and layout.has_rows,
+            is_whole and shown,
+            has_data and len(layout.claims) > 1,
+            has_data and is_table,
+            shown,
+        )
+
+    def rank_in_view(layout: Layout) -> tuple[bool, ...]:
+        first, *rest = rank(layout)
+        return (first, not layout.grid.hidden) if first else (first, *rest)
+
+    best = max(map(rank_in_view, layouts))
+    return [layout for layout in layouts if rank_in_view(layout) == best]
+
+
+def _has_figures(layout: Layout) -> bool:
+    """Instructions may list the fields' names down a column, but with no numbers under them."""
+    columns = [layout.columns[index] for indexes in layout.claims.values() for index in indexes]
+    cells = (cell for column in columns or layout.columns for cell in column[:_ROWS_SEARCHED])
+    return any(re.search("[0-9]", plain(cell)) for cell in cells)
+
+
+def _could_be_data(layout: Layout) -> bool:
+    return layout.has_rows and bool(layout.claims) and (not layout.missing or len(layout.claims) > 1)
+
+
+def _question(wanted: str, names: Sequence[str]) -> Finding:
+    listed = ", ".join(f"“{name}”" for name in names)
+    if wanted:
+        problem = f"No worksheet called “{wanted}” has anything in it. The data could be in {listed}."
+    elif len(names) > 1:
+        problem = f"The data could be in more than one worksheet: {listed}."
+    else:
+        problem = f"The data seems to be in {listed}, which is hidden."
+    return fault("which-worksheet", f"{problem} Choose the one to read (the setting worksheet).")
+
+
+def _on_the_others(workbook: Workbook, others: Sequence[Layout]) -> Iterator[Finding]:
+    for layout in others:
+        name = f"{'Hidden worksheet' if layout.grid.hidden else 'Worksheet'} “{layout.grid.name}”"
+        if _could_be_data(layout):
+            message = f"{name} also looks like data, and was not read."
+            yield Finding(Severity.WARNING, "unread-worksheet", message)
+        elif layout.has_rows or not layout.claims:
+            yield Finding(Severity.NOTE, "unread-worksheet", f"{name} was not read.")
+    for name, problem in workbook.unreadable.items():
+        yield Finding(Severity.WARNING, "unread-worksheet", f"Worksheet “{name}” was not read. {problem}")
+
+
+def _keep_one_for_each_child(choice: Choice) -> None:
+    kept: dict[str, Layout] = {}
+    for layout in sorted(choice.children, key=lambda each: (each.grid.hidden, not _is_titled(each))):
+        table, name = layout.target.table, layout.grid.name
+        if not layout.has_rows:
+            continue
+        if layout.grid.hidden:
+            message = (
+                f"Hidden worksheet “{name}” looks like {table.title}, and was not read. Show it to send them."
+            )
+            choice.findings.append(Finding(Severity.WARNING, "unread-worksheet", message))
+        elif (first := kept.setdefault(table.key, layout)) is not layout:
+            message = (
+                f"Worksheets “{first.grid.name}” and “{name}” both hold {table.title}. Keep them in one."
+            )
+            choice.findings.append(fault("repeated-worksheet", message))
+    choice.children = list(kept.values())
