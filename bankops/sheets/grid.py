@@ -79,16 +79,17 @@ class Grid:
             if len(cells) < self.width:
                 cells += [""] * (self.width - len(cells))
         for cells in self.rows[:_ROWS_SEARCHED]:
-            if FINDINGS_HEADING in cells:
-                self._drop_findings(cells.index(FINDINGS_HEADING))
-                break
+            for column, cell in enumerate(cells):
+                if isinstance(cell, str) and cell.startswith(FINDINGS_HEADING):
+                    self._drop_findings(column)
+                    return
 
     def _drop_findings(self, column: int) -> None:
         numbers, rows = self.numbers, self.rows
         self.numbers, self.rows, self.cell_counts = [], [], []
         self.width -= column == self.width - 1
         for number, cells in zip(numbers, rows, strict=True):
-            if str(cells[column]).startswith(SHIFTED_MARK):
+            if SHIFTED_MARK in str(cells[column]):
                 self.shifted_rows.add(number)
             cells[column] = ""
             self.add(number, cells[: self.width])

@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from bankops.records.characters import tidy, to_ascii
 from bankops.records.fields import Amount, Field, Identifier
@@ -141,6 +141,17 @@ class Vocabulary:
                 if wanted and wanted in index:
                     return index[wanted]
         return []
+
+
+def headings_for(fields: Sequence[Field], preferred: Literal["name", "title"]) -> list[str]:
+    """A heading for each field that will be read as that field."""
+    vocabulary = Vocabulary(fields)
+    headings = []
+    for field in fields:
+        names = (getattr(field, preferred), field.name, field.title, *field.aliases)
+        own = (name for name in names if list(vocabulary.read(name).keys) == [field.key])
+        headings.append(next(own, field.name))
+    return headings
 
 
 def _index(names: Iterable[tuple[str, str]], reduce: Callable[[str], str]) -> dict[str, list[str]]:

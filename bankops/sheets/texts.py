@@ -22,7 +22,7 @@ _NOT_AN_IDENTIFIER = Fault(
 
 _IN_E_NOTATION = re.compile(r"[-+]?[0-9](?:[.,][0-9]+[Ee][-+]?|[Ee]\+)[0-9]{1,3}")
 _AS_FORMULA = re.compile(r'=\s*"((?:[^"]|"")*)"')
-_BEFORE_A_SIGN = re.compile(r"'+[-=+@]")
+_BEFORE_A_SIGN = re.compile(r"'+\s*[-=+@]")
 _ZERO_GUARD = re.compile(r"""['`‘’´](.+?)['’]?|"([0-9 -]+)"|=([0-9]+)""", re.S)
 _WITH_A_POINT = re.compile(r"([0-9]+)\.0")
 _ZEROS_AFTER_15 = re.compile(rf"[1-9][0-9]{{{EXACT_DIGITS - 1}}}(0+)")
@@ -31,10 +31,28 @@ _ZEROS_AFTER_15 = re.compile(rf"[1-9][0-9]{{{EXACT_DIGITS - 1}}}(0+)")
 _ODD_START = re.compile(r"\x00(?:[#='`\"]|Err:|[-+]?[0-9](?:[.,][0-9]+)?[Ee])")
 
 
-def guarded(text: str, *, is_identifier: bool = False) -> str:
-    """Text that no spreadsheet will run as a formula, and that `read_texts` gives back unchanged."""
-    needs_guard = _BEFORE_A_SIGN.match("'" + text) or (is_identifier and _ZERO_GUARD.fullmatch(text))
-    return "'" + text if needs_guard else text
+def guarded(text: str, field: Field, *, against_formulas: bool) -> str:
+    """Text that `read_texts` gives back unchanged, and that a spreadsheet opening a CSV will not run."""
+    if text[0].isalnum():
+        return text
+    would_run = against_formulas and _BEFORE_A_SIGN.match(f"'{text}")
+    return f"'{text}" if would_run or _unguarded(text, field) != text else text
+
+
+def _unguarded(text: str, field: Field) -> str:
+    """Without what people put before a value to keep its zeros, or to keep it from being a formula."""
+    if text[0].isalnum():
+        return text
+    if formula := _AS_FORMULA.fullmatch(text):
+        return formula[1].replace('""', '"').strip()
+    if _BEFORE_A_SIGN.match(text):
+        return text[1:]
+    if isinstance(field, Identifier | Quantity | Code):
+        if text[0] == "'" and text[1:2] and not text[1].isalnum():
+            return text[1:]
+        if guard := _ZERO_GUARD.fullmatch(text):
+            return "".join(guard.groups("")).strip()
+    return text
 
 
 def read_texts(field: Field, cells: Sequence[Cell]) -> ColumnReading:
@@ -84,7 +102,7 @@ class _Reader:
     def _text(self, index: int, cell: str) -> str | Fault:
         if not (text := plain(cell)):
             return ""
-        unguarded = self._unguarded(text)
+        unguarded = _unguarded(text, self._field)
         if fault := fault_in(unguarded):
             return fault
         if _IN_E_NOTATION.fullmatch(unguarded):
@@ -93,17 +111,6 @@ class _Reader:
             self._plain_numbers.append(index)
             return DIGITS_LOST if len(whole[1]) > EXACT_DIGITS else whole[1]
         return cell.rstrip() if isinstance(self._field, Lines) and unguarded == text else unguarded
-
-    def _unguarded(self, text: str) -> str:
-        if text[0].isalnum():
-            return text
-        if formula := _AS_FORMULA.fullmatch(text):
-            return formula[1].replace('""', '"').strip()
-        if _BEFORE_A_SIGN.match(text) or (self._is_identifier and text.startswith(("''", "'`", "'\""))):
-            return text[1:]
-        if (self._is_identifier or self._is_numeric) and (guard := _ZERO_GUARD.fullmatch(text)):
-            return "".join(guard.groups("")).strip()
-        return text
 
     def _number(self, index: int, number: float, cell: Cell) -> str | Fault:
         if 0 <= number < 10**EXACT_DIGITS and number == int(number):

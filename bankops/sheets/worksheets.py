@@ -12,9 +12,11 @@ from bankops.sheets.layout import Layout, Target, find_layout
 from bankops.sheets.limits import SheetError
 from bankops.sheets.workbooks import Workbook
 
-# The template's own worksheets, which name every field and hold no rows.
+# The worksheets that we add to a template or a marked sheet. They name fields, and hold no rows.
 HELP_WORKSHEET = "How to fill this in"
 LISTS_WORKSHEET = "Drop-down lists"
+FINDINGS_WORKSHEET = "What bankops found"
+_OUR_OWN = (HELP_WORKSHEET, LISTS_WORKSHEET, FINDINGS_WORKSHEET)
 _ROWS_SEARCHED = 50
 
 
@@ -28,9 +30,7 @@ class Choice:
 
 def choose(workbook: Workbook, target: Target, child_targets: Sequence[Target], wanted: str) -> Choice:
     """Raises SheetError where no choice would help."""
-    grids = [
-        grid for grid in workbook.grids if grid.rows and grid.name not in (HELP_WORKSHEET, LISTS_WORKSHEET)
-    ]
+    grids = [grid for grid in workbook.grids if grid.rows and grid.name not in _OUR_OWN]
     named = _named(grids, wanted)
     if workbook.unreadable and not named:
         name, problem = next(iter(workbook.unreadable.items()))
