@@ -213,7 +213,7 @@ ADVICE = group(
     "Remittance advice",
     Column(63, _EMAIL, CENTRE_A),
     Column(15, _FAX),
-    Column(6, Plain("customer_memo", "Customer Memo", 255, aliases=("memo",)), CENTRES_AB),
+    Column(6, Plain("customer_memo", "Customer Memo", 255), CENTRES_AB),
     Column(117, _EXTERNAL_MEMO, CENTRE_A),
     *(
         Column(117 + line, Encoded(f"mailing_address_{line}", f"Mailing Address {line}", 80), CENTRE_A)

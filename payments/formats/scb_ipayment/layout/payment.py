@@ -47,7 +47,7 @@ _DETAILS = Plain(
     "Payment Details 1",
     70,
     help="Passed to the payee's bank, which may show it on the statement.",
-    aliases=("payment details", "details", "narrative", "remarks", "description"),
+    aliases=("payment details", "narrative", "remittance information"),
 )
 _SERVICE = Code(
     "service_type",

@@ -1,6 +1,5 @@
 import pytest
 
-from bankops.records.checking import check_rows
 from bankops.records.files import ReadBackError
 from tests.payments.formats.scb_ipayment.batches import (
     ACH,
@@ -280,13 +279,9 @@ def test_a_row_that_names_another_account_cannot_be_written_even_unchecked():
         written(IPAYMENT, settings, rows)
 
 
-def test_rows_follow_a_new_value_date_unless_they_have_their_own():
-    settings, rows, _ = checked(IPAYMENT, SINGAPORE, [ACH, ACH | {"value_date": "2026-12-22"}])
-    for row in rows:
-        row.unfill()
-    later = settings.but(value_date="2026-12-28")
-    assert check_rows(IPAYMENT.table(later), later, rows) == []
-    assert [row["value_date"] for row in rows] == ["2026-12-28", "2026-12-22"]
+def test_a_payment_takes_the_batchs_value_date_unless_it_has_its_own():
+    assert sent(SINGAPORE, ACH)[10] == "23/12/2026"
+    assert sent(SINGAPORE, ACH | {"value_date": "2026-12-22"})[10] == "22/12/2026"
 
 
 @pytest.mark.parametrize(
