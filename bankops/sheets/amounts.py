@@ -116,6 +116,7 @@ class AmountReader:
             elif fault := self._take(index, cell):
                 self.column.refuse(index, plain(cell), fault)
         self._settle_notation(cells)
+        self._warn_if_half_converted(cells)
         if self._heading_mark:
             self._check_heading(cells)
         self._check_marks_agree(cells)
@@ -199,10 +200,21 @@ class AmountReader:
             forms = self._either_way[doubtful[0]].by_notation
             message = (
                 f"{count_of(len(doubtful), 'amount')} in this column could be read two ways. A decimal "
-                f"{notation} was taken, so this is {forms[notation]} and not {forms[other]}. If that is wrong, "
-                "change the decimal mark in the settings or write the amounts with two decimals."
+                f"{notation} was taken, so this is {forms[notation]} and not {forms[other]}. If that is "
+                "wrong, change the decimal mark in the settings or write the amounts with two decimals."
             )
             self.column.warn(doubtful[0], "decimal-mark", message)
+
+    def _warn_if_half_converted(self, cells: Sequence[Cell]) -> None:
+        """A spreadsheet set to the decimal point leaves 19,99 as text, but makes 1.200 the number 1.2."""
+        if self._options.decimal_mark == "point" and len(self._shows["comma"]) > len(self._shows["point"]):
+            index = next((at for at, cell in enumerate(cells) if (number_in(cell) or 0) % 1), None)
+            if index is not None:
+                message = (
+                    "This column has text with decimal commas beside number cells. The spreadsheet may have "
+                    "taken a thousands point in those for a decimal point: check them."
+                )
+                self.column.warn(index, "decimal-mark", message)
 
     def _other_currency(self, index: int, mark: str, place: str) -> Fault | None:
         if not (currency := self._currencies[index]):
@@ -217,9 +229,9 @@ class AmountReader:
 
     def _check_heading(self, cells: Sequence[Cell]) -> None:
         for index, value in enumerate(self.column.values):
-            if value and index not in self.column.faults and index not in self._unchecked_marks:
-                if fault := self._other_currency(index, self._heading_mark, "heading"):
-                    self.column.refuse(index, shown(cells[index]), fault)
+            is_open = value and index not in self.column.faults and index not in self._unchecked_marks
+            if is_open and (fault := self._other_currency(index, self._heading_mark, "heading")):
+                self.column.refuse(index, shown(cells[index]), fault)
 
     def _check_marks_agree(self, cells: Sequence[Cell]) -> None:
         """Where nothing says what the currency is, the marks must at least agree with each other."""

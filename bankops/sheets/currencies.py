@@ -56,7 +56,7 @@ def currencies_marked(mark: str) -> frozenset[str]:
     if mark in _BY_SIGN:
         return _BY_SIGN[mark]
     for code, sign in ((mark[:3], mark[3:]), (mark[-3:], mark[:-3])):
-        if len(code) == 3 and code.isascii() and code.isalpha() and decimals_of(code) is not None:
-            if not sign or code in _BY_SIGN.get(sign, ()):
-                return frozenset([code])
+        is_a_code = len(code) == 3 and code.isascii() and code.isalpha()
+        if is_a_code and (not sign or code in _BY_SIGN.get(sign, ())) and decimals_of(code) is not None:
+            return frozenset([code])
     return frozenset()

@@ -11,9 +11,12 @@ from bankops.records.characters import to_ascii
 from bankops.sheets.cells import Cell, Fault, fault_in, plain
 from bankops.sheets.values import ColumnReading, count_of
 
-_DAY_FIRST, _MONTH_FIRST = ORDERS = ("day-first", "month-first")
+_DAY_FIRST, _MONTH_FIRST = _ORDERS = ("day-first", "month-first")
 _NOT_A_DATE = Fault("not-a-date", "This is not a whole, real date. Write it like 2026-12-23.")
-_MONTHS = "january february march april may june july august september october november december".split()
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 _LONGEST = 60
 _TIME = re.compile(
     r"(?:t|,? +(?:at +)?)[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.?m\.?)? ?"
@@ -127,7 +130,7 @@ def read_dates(cells: Sequence[Cell], usual_order: str, *, counts_from_1904: boo
     _warn_if_half_converted(column, spelled, date_cells)
     if day_counts:
         message = (
-            f"This column has {count_of(len(day_counts), 'plain number')}, read as a spreadsheet counts days: "
+            f"This column has {count_of(len(day_counts), 'plain number')}, read as a count of days: "
             f"this one as {column.values[day_counts[0]]}. Format the cells as dates to be sure."
         )
         column.warn(day_counts[0], "date-as-number", message)
@@ -150,7 +153,7 @@ def _settle_order(
         for each in spelled.values()
         if not (each.day_first and each.month_first)
     )
-    order, other = sorted(ORDERS, key=lambda each: (-shows[each], each != usual))
+    order, other = sorted(_ORDERS, key=lambda each: (-shows[each], each != usual))
     words, other_words = order.replace("-", " "), other.replace("-", " ")
     either_way = []
     for index, each in spelled.items():
@@ -166,9 +169,9 @@ def _settle_order(
     if either_way and len(shows) != 1:
         first = spelled[either_way[0]]
         message = (
-            f"{count_of(len(either_way), 'date')} in this column could be read two ways. The {words} was taken, "
-            f"so this is {first.in_order(order)} and not {first.in_order(other)}. If that is wrong, change the "
-            "date order in the settings or write the dates like 2026-12-23."
+            f"{count_of(len(either_way), 'date')} in this column could be read two ways. The {words} was "
+            f"taken, so this is {first.in_order(order)} and not {first.in_order(other)}. If that is wrong, "
+            "change the date order in the settings or write the dates like 2026-12-23."
         )
         column.warn(either_way[0], "date-order", message)
 

@@ -10,7 +10,7 @@ from bankops.records.fields import Amount, Date, Field, Remark
 from bankops.records.findings import Finding, Severity
 from bankops.records.rows import Row, finding, note
 from bankops.sheets.amounts import AmountReader
-from bankops.sheets.body import data_above_headings, sort_rows
+from bankops.sheets.body import sort_rows
 from bankops.sheets.cells import Cell, Fault, plain
 from bankops.sheets.dates import read_dates
 from bankops.sheets.layout import Layout
@@ -18,7 +18,7 @@ from bankops.sheets.options import SheetOptions
 from bankops.sheets.shapes import cleaned
 from bankops.sheets.shifts import find_shifts
 from bankops.sheets.texts import read_texts
-from bankops.sheets.totals import Entry, Totals
+from bankops.sheets.totals import Entry, Total, check_totals
 from bankops.sheets.values import ColumnReading
 
 _HIDDEN = Remark(
@@ -142,19 +142,17 @@ class _Extractor:
         amount = self.fields.get(self.amount_key)
         names_currency = isinstance(amount, Amount) and field.key == amount.currency_key
         for position, total in self.totals.items():
-            is_label = plain(cells[position]) == total.label
-            if total.is_sure and (is_label or not (field is amount or names_currency)):
+            text = plain(cells[position])
+            if total.is_sure and (text == total.label or not (field is amount or names_currency)):
                 cells[position] = ""
         return cells
 
     def _currencies(self, amount: Amount) -> Sequence[str]:
         if self.inherited and amount.currency_key and amount.currency_key not in self.fields:
-            currencies = list(self.inherited(amount, self.columns))
-        else:
-            code = currency_reader(amount, self.fields, self.layout.target.defaults)
-            column = self.columns.get(amount.currency_key)
-            currencies = list(map(code, column.values)) if column else [code("")] * len(self.numbers)
-        return currencies
+            return self.inherited(amount, self.columns)
+        code = currency_reader(amount, self.fields, self.layout.target.defaults)
+        column = self.columns.get(amount.currency_key)
+        return list(map(code, column.values)) if column else [code("")] * len(self.numbers)
 
     def _refuse_merged_cells(self) -> None:
         """The cells that a tall cell covers look filled, and are not."""
@@ -200,14 +198,14 @@ class _Extractor:
             )
             for at, (number, amount) in enumerate(zip(self.numbers, column.values, strict=True))
         ]
-        verdicts = Totals(entries, hidden_are_paid=self.options.hidden_rows == "include").check()
+        verdicts = check_totals(entries, hidden_are_paid=self.options.hidden_rows == "include")
         key = self.amount_key if self.amount_key in self.columns else ""
         for position, total in self.totals.items():
             if verdict := verdicts.get(position):
                 self.remarks.append((position, key, verdict.remark))
                 if verdict.is_total:
                     self.dropped.add(position)
-            elif not total.label and all(each.key == key for each in self.layout.target.needed):
+            elif total == Total("") and all(each.key == key for each in self.layout.target.needed):
                 self.remarks.append((position, "", _ONLY_AN_AMOUNT))  # nothing else would refuse it
 
     def _take_remarks(self, key: str, column: ColumnReading, rows: Sequence[Row]) -> None:
@@ -226,7 +224,7 @@ class _Extractor:
         data = [index for at, index in enumerate(kept) if at not in self.dropped] if self.dropped else kept
         remarks = dict(find_shifts(self.layout, data))
         if faults := self.body.faults:
-            remarks |= {index: Remark(Severity.ERROR, *faults[index]) for index in data if index in faults}
+            remarks |= {index: faults[index] for index in data if index in faults}
         self.remarks += ((bisect_left(kept, index), "", remark) for index, remark in remarks.items())
 
     def _apply_choice_on_hidden_rows(self) -> list[int]:
@@ -280,7 +278,7 @@ class _Extractor:
         layout = self.layout
         if not layout.top:
             return
-        numbers = list(data_above_headings(layout))
+        numbers = self.body.data_above
         for number in numbers:
             yield finding(
                 Severity.ERROR, layout.place(number), "", _ABOVE_HEADINGS.code, _ABOVE_HEADINGS.message

@@ -130,7 +130,8 @@ class _Copy:
         elif isinstance(value, date) and value == _day_of(value):
             cell = xlsx_cells.formatted_cell(self.worksheet, value, xlsx_cells.DATE_FORMAT)
         else:
-            cell = WriteOnlyCell(self.worksheet, value)
+            cell = WriteOnlyCell(self.worksheet)
+            cell.value = value
             if number is not None and abs(number) >= 1e11 and number == int(number):
                 cell.number_format = "0"  # not E notation
         if mark:

@@ -28,8 +28,12 @@ ENCODINGS = {
 }
 _ENCODING_WORDS = {
     **{f"{word}{name[2:]}": name for name in ENCODINGS if name.startswith("cp") for word in ("", "windows")},
-    **{"latin1": "cp1252", "iso-8859-1": "cp1252", "gbk": "cp936", "gb2312": "cp936", "big5": "cp950"},
-    **{"shift-jis": "cp932", "euc-kr": "cp949", "tis-620": "cp874"},
+    **dict.fromkeys(("latin1", "iso-8859-1"), "cp1252"),
+    **dict.fromkeys(("gbk", "gb2312"), "cp936"),
+    "big5": "cp950",
+    "shift-jis": "cp932",
+    "euc-kr": "cp949",
+    "tis-620": "cp874",
 }
 
 SHEET_SETTINGS = (
@@ -63,7 +67,7 @@ SHEET_SETTINGS = (
             9,
             choices=ENCODINGS,
             synonyms=_ENCODING_WORDS,
-            help="Used only for a CSV or text file that is not Unicode. Left empty, it is told from the text.",
+            help="Used only for a text file that is not Unicode. Left empty, it is told from the text.",
         )
     ),
     Setting(Text("worksheet", "Worksheet", 255, ascii_only=False), Scope.BATCH),

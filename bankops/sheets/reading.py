@@ -1,6 +1,8 @@
 """Reads an operator's spreadsheet as the rows of a table. Nothing is guessed or dropped in silence."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import IO, Literal
 
@@ -50,12 +52,25 @@ def read_sheet(
     targets = _targets(table, options, reading.findings)
     if not has_errors(reading.findings):
         try:
-            _read(content, targets, options, reading, progress)
+            with _collector_paused():
+                _read(content, targets, options, reading, progress)
         except SheetError as problem:
             reading.findings.append(fault(problem.code, str(problem), problem.row))
     if targets[0].holds_secrets:
         reading.findings = [_masked(each) for each in reading.findings]
     return reading
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Each new row would make the collector search all the cells again, and none of them is garbage."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _read(
@@ -99,7 +114,7 @@ def _targets(table: Table, options: SheetOptions, findings: list[Finding]) -> li
     def owners(name: str, place: str) -> list[tuple[int, Field]]:
         found = [(at, named) for at, each in enumerate(vocabularies) if (named := each.field_named(name))]
         if not found:
-            message = f"The {place} name “{name}”, which is not a field under these settings. The template has them all."
+            message = f"The {place} name “{name}”, which is not a field under these settings."
             findings.append(fault("unknown-field", message))
         return found
 

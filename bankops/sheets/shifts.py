@@ -110,7 +110,7 @@ class _Finder:
     def _by_cells(self, index: int) -> Remark | None:
         cells = self.rows[index]
         if index in self.overflowing:
-            if self._has_split_amount(cells) and not self.is_a_column or self._is_split_at_the_edge(cells):
+            if self._is_split(cells, self.edge - 1):
                 return _OUT_OF_PLACE
             if not self.is_a_column:
                 return _error(
@@ -141,9 +141,6 @@ class _Finder:
 
     def _has_split_amount(self, cells: Sequence[Cell]) -> bool:
         return any(self._is_split(cells, column) for column in self.layout.fields)
-
-    def _is_split_at_the_edge(self, cells: Sequence[Cell]) -> bool:
-        return self._is_split(cells, self.edge - 1)
 
     def _is_split(self, cells: Sequence[Cell], column: int) -> bool:
         """1,200.50 without quotes becomes 1 and 200.50."""

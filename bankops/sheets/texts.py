@@ -140,8 +140,8 @@ class _Reader:
         numbers = [index for index in self._plain_numbers if index not in self.column.faults]
         if self._is_account and numbers:
             message = (
-                f"This column has {count_of(len(numbers), 'plain number cell')}, so leading zeros may be gone. "
-                "Check them against their source, and keep the column formatted as Text."
+                f"This column has {count_of(len(numbers), 'plain number cell')}, so leading zeros may be "
+                "gone. Check them against their source, and keep the column formatted as Text."
             )
             self.column.warn(numbers[0], "leading-zeros", message)
         if self._is_identifier and self._is_numeric:

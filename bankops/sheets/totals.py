@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from decimal import Decimal, localcontext
+from itertools import product
 from typing import NamedTuple
 
 from bankops.records.fields import Remark
@@ -19,22 +20,25 @@ _ANY_TOTAL = re.compile(
 )
 _COMPANY = re.compile(r"\b(?:pte|ltd|limited|llp|llc|inc|pvt|sdn|bhd|corp|gmbh|plc)\b", re.I)
 _OF_EVERYTHING = re.compile(r"\W*(?:grand|overall|final)\W*total", re.I)
-_BARE = re.compile(r"\W*(?:grand|net|batch)?\W*totals?(?: amount)?\W*", re.I)
+# "Total", and no more than a currency and a figure: not "Total for Sales" or "Total employees".
+_BARE = re.compile(r"(?i:\W*(?:(?:grand|net|batch)\W*)?totals?(?: amount)?)\W*(?:[A-Z]{1,3}\b)?[\W\d]*")
 _FIGURE = re.compile(r"[0-9][0-9.,]*[0-9]|[0-9]")
-_MOST_WORDS = 8
+_LONGEST_LABEL, _MOST_WORDS = 120, 8
 _MOST_STARTS = 60
 _ANY_CURRENCY = "*"
+_CENT = Decimal("0.01")
 
 
 def is_total_label(text: str) -> bool:
-    return bool(_ANY_TOTAL.search(text)) and len(text.split()) <= _MOST_WORDS and not _COMPANY.search(text)
+    is_short = len(text) <= _LONGEST_LABEL and len(text.split()) <= _MOST_WORDS
+    return is_short and bool(_ANY_TOTAL.search(text)) and not _COMPANY.search(text)
 
 
 class Total(NamedTuple):
     """A row that is, or may be, a total. One that is not sure is data unless its amount is a sum."""
 
     label: str
-    figures: Sequence[str] = ()  # its other cells that hold numbers
+    figures: Sequence[str] = ()  # its cells that hold numbers
     is_sure: bool = False
     least_rows: int = 1
     is_data: bool = False  # all that a row needs is there, as for a payee called Total
@@ -51,161 +55,151 @@ class Entry(NamedTuple):
     total: Total | None
 
 
-class _Tally(NamedTuple):
-    """What has been added up so far, by currency and by whether hidden rows count."""
-
-    sums: dict[tuple[str, bool], tuple[Decimal, Decimal, int]]  # as paid, as written, and how many rows
-    unknown: int
-
-    def since(self, start: "_Tally", currency: str, with_hidden: bool) -> tuple[Decimal, Decimal, int]:
-        nothing = (Decimal(0), Decimal(0), 0)
-        now, then = (each.sums.get((currency, with_hidden), nothing) for each in (self, start))
-        return EXACT.subtract(now[0], then[0]), EXACT.subtract(now[1], then[1]), now[2] - then[2]
-
-
-_START = _Tally({}, 0)
-
-
 class Verdict(NamedTuple):
     is_total: bool
     remark: Remark
 
 
-class Totals:
-    def __init__(self, entries: Sequence[Entry], *, hidden_are_paid: bool) -> None:
+class _Sum(NamedTuple):
+    paid: Decimal = Decimal(0)
+    written: Decimal = Decimal(0)  # before any rounding
+    rows: int = 0
+    faulty: int = 0
+
+    def plus(self, other: "_Sum", sign: int = 1) -> "_Sum":
+        paid, written = self.paid + sign * other.paid, self.written + sign * other.written
+        return _Sum(paid, written, self.rows + sign * other.rows, self.faulty + sign * other.faulty)
+
+    def equals(self, figure: Decimal) -> bool:
+        """A total of unrounded amounts may itself be rounded."""
+        is_rounded = self.written % _CENT and abs(figure - self.written) <= _CENT / 2
+        return figure in (self.paid, self.written) or bool(is_rounded)
+
+
+# The sums of all rows so far, by currency and by whether hidden rows count.
+_Tally = dict[tuple[str, bool], _Sum]
+
+
+def check_totals(entries: Sequence[Entry], *, hidden_are_paid: bool) -> dict[int, Verdict]:
+    """By position among the entries."""
+    with localcontext(EXACT):
+        return _Checker(entries, hidden_are_paid).check()
+
+
+class _Checker:
+    def __init__(self, entries: Sequence[Entry], hidden_are_paid: bool) -> None:
         self._entries = entries
         self._hidden_are_paid = hidden_are_paid
-        self._sums: defaultdict[tuple[str, bool], tuple[Decimal, Decimal, int]]
-        self._sums = defaultdict(lambda: (Decimal(0), Decimal(0), 0))
-        self._unknown = 0
-        self._starts = [_START]  # where a total may begin: after an earlier one
-        self._gaps: list[_Tally] = []  # and a subtotal also after an empty or skipped row
+        self._verdicts: dict[int, Verdict] = {}
+        self._now: _Tally = {}
+        self._waiting: defaultdict[tuple[str, bool], list[Entry]] = defaultdict(list)
+        self._after_totals: list[_Tally] = []  # a total may begin at the top, or after an earlier one
+        self._after_gaps: list[_Tally] = []  # and a subtotal also after an empty or skipped row
 
     def check(self) -> dict[int, Verdict]:
-        """By position among the entries."""
-        verdicts: dict[int, Verdict] = {}
-        leading: list[tuple[int, _Tally]] = []  # totals that no row stands above
-        ends: list[_Tally] = []
-        previous, fresh = 0, 0
+        leading: dict[int, _Tally] = {}  # totals in a sheet that puts them above their rows
+        has_subtotals = any(each.total and _is_partial(each.total) for each in self._entries)
+        previous = rows_since_a_total = 0
         for position, entry in enumerate(self._entries):
-            if fresh and entry.number > previous + 1:
-                self._gaps = [*self._gaps[-_MOST_STARTS:], self._tally()]
+            if has_subtotals and rows_since_a_total and entry.number > previous + 1:
+                self._after_gaps.append(self._tally())
             previous = entry.number
             if entry.total and (verdict := self._judge(entry, entry.total)):
-                verdicts[position] = verdict
+                self._verdicts[position] = verdict
                 if verdict.is_total:
-                    if verdict.remark.severity is Severity.ERROR and (leading or not ends and not fresh):
-                        leading.append((position, self._tally()))
-                    ends.append(self._tally())
-                    self._starts, fresh = [_START, *self._starts[1:][-_MOST_STARTS:], ends[-1]], 0
+                    if leading or not position:
+                        leading[position] = self._tally()
+                    self._after_totals.append(self._tally())
+                    rows_since_a_total = 0
                     continue
-            self._add(entry)
-            fresh += 1
-        self._check_leading(leading, verdicts)
-        if fresh and not leading:
-            self._warn_of_rows_below(verdicts, fresh)
-        return verdicts
-
-    def _add(self, entry: Entry) -> None:
-        paid = written = Decimal(entry.amount or 0)
-        if entry.unrounded:
-            written = Decimal(entry.unrounded)
-        self._unknown += entry.amount is None
-        for currency in (_ANY_CURRENCY, entry.currency):
-            for with_hidden in (True,) if entry.hidden else (True, False):
-                sums = self._sums[currency, with_hidden]
-                self._sums[currency, with_hidden] = (
-                    EXACT.add(sums[0], paid),
-                    EXACT.add(sums[1], written),
-                    sums[2] + 1,
-                )
+            self._waiting[entry.currency, entry.hidden].append(entry)
+            rows_since_a_total += 1
+        self._check_leading(leading)
+        if rows_since_a_total and not leading:
+            self._warn_of_rows_below(rows_since_a_total)
+        return self._verdicts
 
     def _tally(self) -> _Tally:
-        return _Tally(dict(self._sums), self._unknown)
+        if self._waiting:
+            self._now = dict(self._now)
+        while self._waiting:
+            (currency, hidden), entries = self._waiting.popitem()
+            paid = sum((Decimal(each.amount) for each in entries if each.amount), Decimal(0))
+            rounding = (
+                Decimal(each.unrounded) - Decimal(each.amount)
+                for each in entries
+                if each.unrounded and each.amount
+            )
+            added = _Sum(
+                paid, sum(rounding, paid), len(entries), sum(each.amount is None for each in entries)
+            )
+            for key in product((_ANY_CURRENCY, currency), (True,) if hidden else (True, False)):
+                self._now[key] = self._now.get(key, _Sum()).plus(added)
+        return self._now
 
     def _judge(self, entry: Entry, total: Total) -> Verdict | None:
         now = self._tally()
-        starts = self._starts[:1] if _OF_EVERYTHING.match(total.label) else self._starts[::-1]
-        if total.is_sure and not (_BARE.fullmatch(total.label) or _OF_EVERYTHING.match(total.label)):
-            starts = [*starts, *self._gaps[::-1]]
-        spans = [(start, now) for start in starts]
+        starts: list[_Tally] = [{}]
+        if not _OF_EVERYTHING.match(total.label):
+            starts = [*self._after_totals[:-_MOST_STARTS:-1], {}]
+        if _is_partial(total):
+            starts += self._after_gaps[:-_MOST_STARTS:-1]
+        remark = self._agreement(entry, total, [(start, now) for start in starts])
         if total.is_data:
-            if not self._agreement(entry, total._replace(least_rows=2), spans):
-                return None
-            message = "This row is called a total and equals the sum of rows above it, but was read as data."
-            return Verdict(
-                False, Remark(Severity.WARNING, "paid-total", f"{message} If it is a total, delete it.")
+            message = (
+                "This amount is the sum of rows above it, and was read as data. If it is a total, delete it."
             )
-        if remark := self._agreement(entry, total, spans):
-            return Verdict(True, remark)
-        if total.is_sure:
-            return Verdict(True, self._disagreement(entry, total, now))
-        return None
+            return remark and Verdict(False, Remark(Severity.WARNING, "paid-total", message))
+        if total.is_sure and not remark:
+            covered = _between(starts[0], now, _ANY_CURRENCY, True)
+            remark = _disagreement(
+                entry, total, covered if covered.rows else _between({}, now, _ANY_CURRENCY, True)
+            )
+        return remark and Verdict(True, remark)
 
     def _agreement(self, entry: Entry, total: Total, spans: Sequence[tuple[_Tally, _Tally]]) -> Remark | None:
-        figures = list(_figures(entry, total))
-        may_be_count = total.is_sure and not (entry.amount and _BARE.fullmatch(total.label))
-        for with_hidden in (self._hidden_are_paid, not self._hidden_are_paid):
-            for start, end in spans:
-                for currency in (_ANY_CURRENCY, *{each for each, _ in end.sums} - {_ANY_CURRENCY}):
-                    paid, written, count = end.since(start, currency, with_hidden)
-                    if count < total.least_rows:
-                        continue
-                    is_sum = any(_is_sum(figure, paid, written) for figure in figures)
-                    if is_sum or (may_be_count and figures and all(figure == count for figure in figures)):
-                        rows = count_of(count, "row")
-                        if self._hidden_are_paid and not with_hidden:
-                            message = f"This total is of the {rows} on show. Hidden rows come on top of it."
-                            return Remark(Severity.WARNING, "total-row", message)
-                        message = f"This total agrees with the {rows} that it covers, and was skipped."
-                        return Remark(Severity.NOTE, "total-row", message)
+        if not (figures := list(_figures(entry, total))):
+            return None
+        may_be_a_count = total.is_sure and not (entry.amount and _BARE.fullmatch(total.label))
+        currencies = {currency for currency, _ in self._now} - {_ANY_CURRENCY}
+        views = (self._hidden_are_paid, not self._hidden_are_paid)
+        for with_hidden, (start, end), currency in product(views, spans, [_ANY_CURRENCY, *currencies]):
+            covered = _between(start, end, currency, with_hidden)
+            is_count = may_be_a_count and all(figure == covered.rows for figure in figures)
+            if covered.rows >= total.least_rows and (is_count or any(map(covered.equals, figures))):
+                rows = count_of(covered.rows, "row")
+                if self._hidden_are_paid and not with_hidden:
+                    message = f"This total is of the {rows} on show. Hidden rows come on top of it."
+                    return Remark(Severity.WARNING, "total-row", message)
+                message = f"This total agrees with the {rows} that it covers, and was skipped."
+                return Remark(Severity.NOTE, "total-row", message)
         return None
 
-    def _disagreement(self, entry: Entry, total: Total, now: _Tally) -> Remark:
-        is_of_all = (
-            _OF_EVERYTHING.match(total.label) or not now.since(self._starts[-1], _ANY_CURRENCY, True)[2]
-        )
-        start = _START if is_of_all else self._starts[-1]
-        paid, _, count = now.since(start, _ANY_CURRENCY, True)
-        if entry.amount is None:
-            return Remark(
-                Severity.WARNING, "total-unchecked", "This total was skipped, and could not be checked."
-            )
-        if not any(_figures(entry, total)) and not entry.amount:
-            return Remark(
-                Severity.NOTE, "skipped-row", "This row is called a total but gives none, and was skipped."
-            )
-        if now.unknown > start.unknown:
-            message = f"This total was skipped unchecked, as amounts above it are faulty. The others add up to {paid:,f}."
-            return Remark(Severity.WARNING, "total-unchecked", message)
-        sums = f"they add up to {paid:,f}" if paid else "there are no amounts to add up"
-        message = (
-            f"This total does not agree with the {count_of(count, 'row')} above it: {sums}. "
-            "Look for a missing or wrong row, or correct the total."
-        )
-        is_plain = entry.amount or (
-            paid
-            and _BARE.match(total.label)
-            and _BARE.fullmatch(re.sub(r"[A-Z]{3}\b(?<!TAL)|[\d$]", "", total.label))
-        )
-        return Remark(Severity.ERROR if is_plain else Severity.WARNING, "total-disagrees", message)
-
-    def _check_leading(self, leading: list[tuple[int, _Tally]], verdicts: dict[int, Verdict]) -> None:
-        """Some sheets put each total above its rows."""
-        tallies = [*(tally for _, tally in leading), self._tally()]
-        for at, (position, start) in enumerate(leading):
+    def _check_leading(self, leading: dict[int, _Tally]) -> None:
+        end = self._tally()
+        for (position, start), following in zip(leading.items(), [*leading.values(), end][1:], strict=True):
             entry = self._entries[position]
-            spans = [(start, tallies[at + 1]), (start, tallies[-1])]
-            if entry.total and (remark := self._agreement(entry, entry.total, spans)):
-                verdicts[position] = Verdict(True, remark)
+            if entry.total and (
+                remark := self._agreement(entry, entry.total, [(start, following), (start, end)])
+            ):
+                self._verdicts[position] = Verdict(True, remark)
 
-    def _warn_of_rows_below(self, verdicts: dict[int, Verdict], count: int) -> None:
-        last = max((position for position, verdict in verdicts.items() if verdict.is_total), default=None)
-        if last is not None and verdicts[last].remark.code == "total-row":
-            message = (
-                f"{verdicts[last].remark.message} It leaves out {count_of(count, 'row')} below it, also read."
-            )
-            verdicts[last] = Verdict(True, Remark(Severity.WARNING, "total-row", message))
+    def _warn_of_rows_below(self, count: int) -> None:
+        last = max(
+            (position for position, verdict in self._verdicts.items() if verdict.is_total), default=None
+        )
+        if last is not None and (remark := self._verdicts[last].remark).code == "total-row":
+            message = f"{remark.message} It leaves out {count_of(count, 'row')} below it, also read."
+            self._verdicts[last] = Verdict(True, Remark(Severity.WARNING, remark.code, message))
+
+
+def _is_partial(total: Total) -> bool:
+    return total.is_sure and not (_BARE.fullmatch(total.label) or _OF_EVERYTHING.match(total.label))
+
+
+def _between(start: _Tally, end: _Tally, currency: str, with_hidden: bool) -> _Sum:
+    key = currency, with_hidden
+    return end.get(key, _Sum()).plus(start.get(key, _Sum()), -1)
 
 
 def _figures(entry: Entry, total: Total) -> Iterator[Decimal]:
@@ -213,12 +207,31 @@ def _figures(entry: Entry, total: Total) -> Iterator[Decimal]:
     if entry.amount:
         yield Decimal(entry.unrounded or entry.amount)
     elif entry.amount is not None:
-        for figure in _FIGURE.findall(" ".join(total.figures)):
+        for figure in _FIGURE.findall(" ; ".join(total.figures)):
             if written := parse(figure):
                 yield Decimal(next(iter(written.by_notation.values())))
 
 
-def _is_sum(figure: Decimal, paid: Decimal, written: Decimal) -> bool:
-    """A total of unrounded amounts may itself be rounded."""
-    has_fractions = written != written.quantize(Decimal("0.01"), context=EXACT)
-    return figure in (paid, written) or (has_fractions and abs(figure - written) <= Decimal("0.005"))
+def _disagreement(entry: Entry, total: Total, covered: _Sum) -> Remark:
+    if entry.amount is None:
+        return Remark(
+            Severity.WARNING, "total-unchecked", "This total was skipped, and could not be checked."
+        )
+    if not list(_figures(entry, total)):
+        return Remark(
+            Severity.NOTE, "skipped-row", "This row speaks of a total but gives none, and was skipped."
+        )
+    if covered.faulty:
+        message = (
+            "This total was skipped unchecked, as amounts above it are faulty. "
+            f"The others add up to {covered.paid:,f}."
+        )
+        return Remark(Severity.WARNING, "total-unchecked", message)
+    sums = f": they add up to {covered.paid:,f}" if covered.paid else ""
+    message = (
+        f"This total does not agree with the {count_of(covered.rows, 'row')} above it{sums}. "
+        "Look for a missing or wrong row, or correct the total."
+    )
+    # A figure outside the amount column may be the total of something else.
+    is_of_the_amounts = entry.amount or (covered.paid and _BARE.fullmatch(total.label))
+    return Remark(Severity.ERROR if is_of_the_amounts else Severity.WARNING, "total-disagrees", message)

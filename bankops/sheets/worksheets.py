@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from bankops.records.findings import Finding, Severity, fault
+from bankops.records.table import Table
 from bankops.sheets.cells import plain
 from bankops.sheets.grid import Grid
 from bankops.sheets.headings import spelling
@@ -42,11 +43,13 @@ def choose(workbook: Workbook, target: Target, child_targets: Sequence[Target], 
     layouts = [find_layout(grid, target) for grid in grids]
     choice = Choice()
     for layout in layouts:
-        if len(grids) > 1 and layout.grid is not named and (child := _as_child(layout, child_targets)):
+        if layout.grid is not named and (child := _as_child(layout, child_targets)):
             choice.children.append(child)
-    if len(choice.children) == len(layouts):
+    rest = [each for each in layouts if all(each.grid is not child.grid for child in choice.children)]
+    if named or any(each.has_rows and sum(map(bool, each.headings)) > 1 for each in rest):
+        layouts = rest
+    else:  # with no other table, a worksheet called Invoices is the data itself
         choice.children = []
-    layouts = [each for each in layouts if all(each.grid is not child.grid for child in choice.children)]
     likeliest = _likeliest(layouts)
     choice.candidates = [
         each.grid.name for each in layouts if each in likeliest or each.grid is named or _could_be_data(each)
@@ -58,7 +61,9 @@ def choose(workbook: Workbook, target: Target, child_targets: Sequence[Target], 
         return choice
     else:
         choice.main = likeliest[0]
-    choice.findings += _on_the_others(workbook, [each for each in layouts if each is not choice.main])
+    choice.findings += _on_the_others(
+        workbook, [each for each in layouts if each is not choice.main], target.table.children
+    )
     _keep_one_for_each_child(choice)
     return choice
 
@@ -74,40 +79,31 @@ def _as_child(layout: Layout, targets: Sequence[Target]) -> Layout | None:
     best, most = None, 0.0
     for target in targets:
         child = find_layout(layout.grid, target)
-        is_titled = _is_titled(child)
+        is_titled = _is_titled(child, target.table)
         score = len(child.claims) + 0.5 * is_titled
         beats_main = score > len(layout.claims) or (is_titled and bool(layout.missing))
-        if beats_main and len(child.claims) > (0 if is_titled else 1) and score > most:
+        if beats_main and len(child.claims) > 1 and score > most:
             best, most = child, score
     return best
 
 
-def _is_titled(layout: Layout) -> bool:
-    table = layout.target.table
+def _is_titled(layout: Layout, table: Table) -> bool:
     return spelling(layout.grid.name) in map(spelling, (table.title, table.key, *table.aliases))
 
 
 def _likeliest(layouts: Sequence[Layout]) -> list[Layout]:
-    def rank(layout: Layout) -> tuple[bool, ...]:
-        is_whole = bool(layout.claims) and not layout.missing
-        has_data = layout.has_rows and _has_figures(layout)
-        is_table = sum(map(bool, layout.headings)) > 1
-        shown = not layout.grid.hidden
-        return (
-            is_whole and has_data,
-            is_whole and layout.has_rows,
-            is_whole and shown,
-            has_data and len(layout.claims) > 1,
-            has_data and is_table,
-            shown,
-        )
-
-    def rank_in_view(layout: Layout) -> tuple[bool, ...]:
-        first, *rest = rank(layout)
-        return (first, not layout.grid.hidden) if first else (first, *rest)
-
-    best = max(map(rank_in_view, layouts))
-    return [layout for layout in layouts if rank_in_view(layout) == best]
+    """Those that pass the strictest test that any passes, and the visible among them if there are any."""
+    with_data = [each for each in layouts if each.has_rows and _has_figures(each)]
+    whole = [each for each in layouts if each.claims and not each.missing]
+    likeliest = (
+        [each for each in whole if each in with_data]
+        or [each for each in with_data if len(each.claims) > 1]
+        or [each for each in whole if each.has_rows]
+        or whole
+        or [each for each in with_data if sum(map(bool, each.headings)) > 1]
+        or list(layouts)
+    )
+    return [each for each in likeliest if not each.grid.hidden] or likeliest
 
 
 def _has_figures(layout: Layout) -> bool:
@@ -132,10 +128,14 @@ def _question(wanted: str, names: Sequence[str]) -> Finding:
     return fault("which-worksheet", f"{problem} Choose the one to read (the setting worksheet).")
 
 
-def _on_the_others(workbook: Workbook, others: Sequence[Layout]) -> Iterator[Finding]:
+def _on_the_others(
+    workbook: Workbook, others: Sequence[Layout], child_tables: Sequence[Table]
+) -> Iterator[Finding]:
     for layout in others:
         name = f"{'Hidden worksheet' if layout.grid.hidden else 'Worksheet'} “{layout.grid.name}”"
-        if _could_be_data(layout):
+        if _could_be_data(layout) or (
+            layout.has_rows and any(_is_titled(layout, each) for each in child_tables)
+        ):
             message = f"{name} also looks like data, and was not read."
             yield Finding(Severity.WARNING, "unread-worksheet", message)
         elif layout.has_rows or not layout.claims:
@@ -146,7 +146,9 @@ def _on_the_others(workbook: Workbook, others: Sequence[Layout]) -> Iterator[Fin
 
 def _keep_one_for_each_child(choice: Choice) -> None:
     kept: dict[str, Layout] = {}
-    for layout in sorted(choice.children, key=lambda each: (each.grid.hidden, not _is_titled(each))):
+    for layout in sorted(
+        choice.children, key=lambda each: (each.grid.hidden, not _is_titled(each, each.target.table))
+    ):
         table, name = layout.target.table, layout.grid.name
         if not layout.has_rows:
             continue

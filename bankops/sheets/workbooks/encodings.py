@@ -22,7 +22,10 @@ _ENOUGH_FOR_STATISTICS = 300
 _DECLARED = re.compile(rb"<meta[^>]{0,200}charset\s*=\s*[\"']?([\w-]+)", re.I)
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}+[\x80-\xff][@-{}~\x80-\xff]{0,200}")
-_WESTERN_WORD = re.compile(r"(?!.*[À-ÿ]{3})(?:[ -~À-ÖØ-öø-ÿŠšŽžŒœ€£¥°º‘’“”–—…•·«»´®©™½\xa0\xad])*")
+# Accents stand among plain letters. Other scripts, read as Western, give runs of them.
+_WESTERN_WORD = re.compile(
+    r"(?!.*[À-ÿ]{3})(?![^A-Za-z]*[^ -~\xa0]{2}[^A-Za-z]*$)[ -~À-ÖØ-öø-ÿŠšŽžŒœ€£¥°º‘’“”–—…•·«»´®©™½\xa0\xad]*"
+)
 _USUAL_IN_THE_WEST = re.compile(r"[ -~ÀÁÂÄÇÉÍÑÓÖÚÜßàáâãäçéêëíîïñóôöúü€£‘’“”–—…•\xa0]*")
 
 
@@ -82,7 +85,8 @@ def _recoded(content: bytes, encoding: str) -> bytes:
 def _recognised(content: bytes) -> tuple[bytes, list[Finding]]:
     words = _foreign_words(content)
     if sum(map(_is_utf8, words)) * 3 >= len(words):  # UTF-8 with a few stray bytes
-        return content, []
+        message = "The file is UTF-8 with some bytes that are not. Check its accents and other scripts."
+        return content, [Finding(Severity.WARNING, "encoding", message)]
     readings = {name: text for name in ENCODINGS if (text := _decoded(words, name))}
     western = readings.get("cp1252", "")
     if western and all(map(_WESTERN_WORD.fullmatch, western.split(" "))):

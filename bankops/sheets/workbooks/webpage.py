@@ -1,4 +1,4 @@
-"""Tables in a web page, which many systems export under the name .xls. They make one worksheet, as in Excel."""
+"""Tables in a web page, which many systems export under the name .xls. They make one worksheet."""
 
 import io
 import re

@@ -18,7 +18,7 @@ _ROW_END = b"</row>"
 _LOWEST_VISIBLE = 2  # points
 _NARROWEST_VISIBLE = 0.2  # characters
 _ON = ("1", "true")
-_SHORT_STRING = 200  # bytes; texts this short cannot add up to much more than their cells do
+_SHORTEST_CELL = 28  # bytes of XML, with a shared text
 _WORTH_COUNTING_FIRST = 80 << 20
 _SHARED_STRING = re.compile(rb' t="s">(?:<f[^<]*+(?:</f>)?)?<v>([0-9]+)<')
 _STYLED_NUMBER = re.compile(rb'<c r="([A-Z]+)[0-9]+" s="([0-9]+)"(?: t="n")?><')
@@ -53,9 +53,6 @@ class Survey:
         self._grid = grid
         self._formats = formats
         self._string_lengths = string_lengths
-        self._has_long_strings = max(string_lengths[1:], default=0) > _SHORT_STRING or (
-            sum(string_lengths[:1]) > 3 * _SHORT_STRING  # the first includes the part's own start
-        )
         # Programs that cannot calculate store 0 for each formula, and ask the spreadsheet to calculate.
         self._zero_is_a_result = not awaits_calculation
         self._parser = XmlParser(self._start, self._end, self._text)
@@ -69,7 +66,10 @@ class Survey:
     def run(self, archive: Archive, part: str) -> None:
         if archive.size(part) > _WORTH_COUNTING_FIRST:
             _count_rows(archive, part)
+        most_text = archive.size(part) // _SHORTEST_CELL * max(self._string_lengths, default=0)
         for chunk in archive.chunks(part):
+            if most_text > limits.MOST_CHARACTERS:
+                self._count_strings(_SHARED_STRING.findall(chunk))
             self._take(chunk)
             if self.filled_rows > limits.MOST_ROWS + 1 or self.last_row > limits.LAST_ROW:
                 raise limits.too_many_rows()
@@ -78,8 +78,6 @@ class Survey:
         self._parser.close()
 
     def _take(self, chunk: bytes) -> None:
-        if self._has_long_strings:
-            self._count_strings(_SHARED_STRING.findall(chunk))
         self.filled_cells += chunk.count(b"c>")
         # The parser may be in the middle of a row that the last chunk began.
         start = self._parse_one_row(chunk, 0)

@@ -1,0 +1,145 @@
+"""What a closer look shows about one row under the headings."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from bankops.records.fields import Amount, Identifier
+from bankops.sheets.amounts import looks_like_amount
+from bankops.sheets.cells import Cell, fault_in, plain
+from bankops.sheets.dates import looks_like_date
+from bankops.sheets.headings import spelling
+from bankops.sheets.layout import Layout
+from bankops.sheets.shapes import Shapes, gaps_in
+from bankops.sheets.totals import TOTAL_WORDS, is_total_label
+
+_LAST_ROWS = 30  # where a sign-off may fill every column
+_DIGIT = re.compile("[0-9]")
+_COUNT = re.compile(r"\(?(?:count\W*)?([1-9][0-9]{0,6})(?: [a-z()]+)?\)?", re.I)
+_FILLER = re.compile(r"[-–—_=*.x ]*|n/?a|nil", re.I)
+_NOTE_WORDS = re.compile(
+    r"(?:prepared|approved|checked|verified|reviewed|authori[sz]ed|certified|signed|submitted|printed"
+    r"|generated|exported)(?: (?:by|on|at|for|from|correct|sign\w+)\b|\W*$)"
+    r"|(?:signature|confidential|please|kindly|thank you|thanks|regards|end of|this (?:is|report|file|sheet)"
+    r"|(?:amount|rupees|dollars) in words)\b"
+    r"|(?:notes?|n\.?b\.?|remarks?|date)(?:$|\s*[-–\d])|page \d"
+    r"|[^:0-9]{2,40}:(?:\s|$)|\*|\(\D*\)$|[-–—_=. ]{3}|```",
+    re.I,
+)
+
+
+def is_filler(text: str) -> bool:
+    """A dash or the like, in a cell that has nothing to say."""
+    return bool(_FILLER.fullmatch(text))
+
+
+class Examiner:
+    """Knows which columns a row of data fills, and which rows may be something else."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.count = len(layout.grid.rows) - layout.start
+        fields = layout.fields
+        self.amounts = [index for index, each in fields.items() if isinstance(each, Amount)]
+        amount_key = layout.target.table.amount_key
+        self.amount = next((index for index, each in fields.items() if each.key == amount_key), None)
+        self.identifiers = [
+            index
+            for index, each in fields.items()
+            if isinstance(each, Identifier) and (each.is_account or each.secret or each.required)
+        ]
+        self.needed = [index for index, each in fields.items() if each.must_be_given] or [
+            index for index in fields if len(gaps_in(layout.columns[index])) * 2 < self.count
+        ]
+        incomplete = {index for column in self.needed for index in gaps_in(layout.columns[column])}
+        doubtful = incomplete | self._without_figures() | self._labelled_as_totals()
+        every = range(self.count)
+        self.shapes = Shapes(layout, [index for index in every if index not in doubtful] or every)
+        self.doubtful = sorted(doubtful.union(every[-_LAST_ROWS:]))
+
+    def look(self, index: int) -> "Look":
+        """By the index under the headings; those above them are negative."""
+        return Look(self, self.layout.grid.rows[self.layout.start + index])
+
+    def _without_figures(self) -> set[int]:
+        """Rows with words where the amount, or else the first identifier, should be."""
+        probe = min(self.identifiers or self.layout.fields) if self.amount is None else self.amount
+        heading = self.layout.written[probe]
+        is_figure_like = bool(_DIGIT.search(heading))
+        return {
+            index
+            for index, cell in enumerate(self.layout.columns[probe])
+            if type(cell) is str
+            and not cell[:1].isdigit()
+            and (not _DIGIT.search(cell) or (is_figure_like and spelling(cell) == spelling(heading)))
+        }
+
+    def _labelled_as_totals(self) -> set[int]:
+        found: set[int] = set()
+        for column in self.layout.columns:
+            try:
+                text = "".join(column).lower()  # type: ignore[arg-type]
+            except TypeError:
+                text = "".join([cell for cell in column if type(cell) is str]).lower()
+            if words := [word for word in TOTAL_WORDS if word in text]:
+                mentions = re.compile("|".join(words), re.I).search
+                found.update(at for at, cell in enumerate(column) if type(cell) is str and mentions(cell))
+        return found
+
+
+class Look:
+    def __init__(self, examiner: Examiner, cells: Sequence[Cell]) -> None:
+        self._examiner = examiner
+        self.cells = cells
+        self.texts = {at: text for at, cell in enumerate(cells) if cell != "" and (text := plain(cell))}
+        self.used = {at: text for at, text in self.texts.items() if at in examiner.layout.fields}
+        self.first = next(iter(self.texts.values()))
+        self.is_whole = all(column in self.texts for column in examiner.needed)
+
+    @cached_property
+    def is_worded(self) -> bool:
+        """Whether it begins as a note or a sign-off does."""
+        return bool(_NOTE_WORDS.match(self.first))
+
+    @cached_property
+    def labels(self) -> dict[int, str]:
+        return {column: text for column, text in self.texts.items() if is_total_label(text)}
+
+    @cached_property
+    def fitting(self) -> set[int]:
+        return {column for column in self.used if self._examiner.shapes.fits(column, self.cells[column])}
+
+    @cached_property
+    def has_amount(self) -> bool:
+        return any(
+            column in self.texts and (looks_like_amount(self.cells[column]) or fault_in(self.texts[column]))
+            for column in self._examiner.amounts
+        )
+
+    @cached_property
+    def is_identified(self) -> bool:
+        """Whether it has an account or a reference, even a faulty one."""
+        for column in self._examiner.identifiers:
+            text, cell = self.texts.get(column, ""), self.cells[column]
+            digits = len(_DIGIT.findall(text))
+            if not digits or column in self.labels or self.is_count(text) or _NOTE_WORDS.match(text):
+                continue
+            is_mostly_digits = digits * 2 > len(text) > 4 and not looks_like_date(cell)
+            if is_mostly_digits or self._examiner.shapes.fits(column, cell):
+                return True
+        return False
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether it is data beyond doubt."""
+        has_amounts = self._examiner.amount is not None
+        if self.is_worded or self.labels:
+            return self.is_identified and (self.has_amount if has_amounts else self.is_whole)
+        if has_amounts:
+            return self.has_amount and (self.is_whole or self.is_identified)
+        return self.is_identified or (self.is_whole and len(self.texts) > 1)
+
+    def is_count(self, text: str) -> bool:
+        """Whether a cell could be a count of rows, such as "4" or "4 payments"."""
+        match = _COUNT.fullmatch(text)
+        return bool(match and int(match[1]) < self._examiner.count)
