@@ -5,14 +5,17 @@ from dataclasses import dataclass, field
 
 from bankops.records.fields import Remark
 from bankops.records.findings import Severity
+from bankops.sheets.cells import plain
 from bankops.sheets.currencies import currencies_marked
 from bankops.sheets.headings import spelling
 from bankops.sheets.layout import Layout
 from bankops.sheets.looks import Examiner, Look, is_filler
 from bankops.sheets.notes import A_NOTE, Place, as_note
+from bankops.sheets.shapes import shape_of
 from bankops.sheets.totals import Total
 
 _DIGIT = re.compile("[0-9]")
+_WHOLE_NUMBER = re.compile("[0-9]{1,40}")
 _REPEATED = Remark(
     Severity.NOTE, "repeated-headings", "This row repeats the headings or title, and was skipped."
 )
@@ -40,6 +43,7 @@ class _Sorter:
         self.body = Body()
         self.numbers = layout.grid.numbers[layout.start :]
         self.above = {tuple(cells) for cells in layout.grid.rows[: layout.start]}
+        self._hash_totals: dict[int, int] = {}
 
     def sort(self) -> Body:
         body, examiner = self.body, self.examiner
@@ -110,25 +114,42 @@ class _Sorter:
 
     def _as_total(self, look: Look) -> Total | None:
         examiner, labels = self.examiner, look.labels
-        others = [
-            column
-            for column, text in look.used.items()
-            if column not in labels
-            and column not in examiner.amounts
-            and not (is_filler(text) or currencies_marked(text) or (labels and look.is_count(text)))
-        ]
+        others = [column for column in look.used if self._is_more_than_a_total_has(look, column)]
         label = next(iter(labels.values()), "")
+        words = " ".join(look.texts.values()).replace("(", " ").replace(")", " ").split()
+        currencies = frozenset(code for word in words if word.isupper() for code in currencies_marked(word))
         if labels and not others:
             figures = [text for text in look.texts.values() if _DIGIT.search(text)]
-            return Total(label, figures, is_sure=True)
+            return Total(label, figures, currencies, is_sure=True)
         if examiner.amount not in look.texts or len(self.layout.fields) == len(examiner.amounts):
             return None
         if not labels:
-            return None if others else Total("")
+            return None if others else Total("", (), currencies)
         needs_no_label = all(column in others or column in examiner.amounts for column in examiner.needed)
         is_data = look.is_whole and (needs_no_label or look.is_identified)
         # With an account it may be a payee whose amount happens to be that of the one row above.
         return Total(label, least_rows=2 if look.is_identified or is_data else 1, is_data=is_data)
+
+    def _is_more_than_a_total_has(self, look: Look, column: int) -> bool:
+        text = look.texts[column]
+        if column in look.labels or column in self.examiner.amounts:
+            return False
+        if is_filler(text) or currencies_marked(text):
+            return False
+        if not look.labels:
+            return True
+        is_misplaced_sum = not look.has_amount and column not in look.fitting and shape_of(text) == "figure"
+        return not (is_misplaced_sum or look.is_count(text) or self._is_hash_total(column, text))
+
+    def _is_hash_total(self, column: int, text: str) -> bool:
+        """Payroll sheets may add up the account numbers too."""
+        if not _WHOLE_NUMBER.fullmatch(text):
+            return False
+        if column not in self._hash_totals:
+            texts = (plain(cell).replace("-", "").replace(" ", "") for cell in self.layout.columns[column])
+            numbers = [int(each) for each in texts if _WHOLE_NUMBER.fullmatch(each)]
+            self._hash_totals[column] = sum(numbers) if len(numbers) > 2 else 0
+        return 0 < self._hash_totals[column] == 2 * int(text)
 
     def _skip_notes(self, undecided: list[int]) -> None:
         body, examiner = self.body, self.examiner

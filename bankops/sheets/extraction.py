@@ -18,7 +18,7 @@ from bankops.sheets.options import SheetOptions
 from bankops.sheets.shapes import cleaned
 from bankops.sheets.shifts import find_shifts
 from bankops.sheets.texts import read_texts
-from bankops.sheets.totals import Entry, Total, check_totals
+from bankops.sheets.totals import Entry, check_totals
 from bankops.sheets.values import ColumnReading
 
 _HIDDEN = Remark(
@@ -205,7 +205,9 @@ class _Extractor:
                 self.remarks.append((position, key, verdict.remark))
                 if verdict.is_total:
                     self.dropped.add(position)
-            elif total == Total("") and all(each.key == key for each in self.layout.target.needed):
+            elif not (total.label or total.is_data) and all(
+                each.key == key for each in self.layout.target.needed
+            ):
                 self.remarks.append((position, "", _ONLY_AN_AMOUNT))  # nothing else would refuse it
 
     def _take_remarks(self, key: str, column: ColumnReading, rows: Sequence[Row]) -> None:

@@ -102,7 +102,8 @@ class _Reader:
     def _text(self, index: int, cell: str) -> str | Fault:
         if not (text := plain(cell)):
             return ""
-        unguarded = _unguarded(text, self._field)
+        is_indented = isinstance(self._field, Lines) and cell[0].isspace()
+        unguarded = text if is_indented else _unguarded(text, self._field)
         if fault := fault_in(unguarded):
             return fault
         if _IN_E_NOTATION.fullmatch(unguarded):

@@ -39,6 +39,7 @@ class Total(NamedTuple):
 
     label: str
     figures: Sequence[str] = ()  # its cells that hold numbers
+    currencies: frozenset[str] = frozenset()  # those that it names
     is_sure: bool = False
     least_rows: int = 1
     is_data: bool = False  # all that a row needs is there, as for a payee called Total
@@ -161,9 +162,10 @@ class _Checker:
         if not (figures := list(_figures(entry, total))):
             return None
         may_be_a_count = total.is_sure and not (entry.amount and _BARE.fullmatch(total.label))
-        currencies = {currency for currency, _ in self._now} - {_ANY_CURRENCY}
+        present = {currency for currency, _ in self._now}
+        currencies = sorted(present & total.currencies or present)
         views = (self._hidden_are_paid, not self._hidden_are_paid)
-        for with_hidden, (start, end), currency in product(views, spans, [_ANY_CURRENCY, *currencies]):
+        for with_hidden, (start, end), currency in product(views, spans, currencies):
             covered = _between(start, end, currency, with_hidden)
             is_count = may_be_a_count and all(figure == covered.rows for figure in figures)
             if covered.rows >= total.least_rows and (is_count or any(map(covered.equals, figures))):
