@@ -4,10 +4,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from bankops.sheets.cells import Formatted
 from bankops.sheets.currencies import currencies_marked
 
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(General|.)', re.S | re.I)
+_AROUND_A_NUMBER = re.compile(r"([^0-9]*)([0-9](?:.*[0-9])?)([^0-9]*)", re.S)
 _LONGEST_CODE = 255
+_LONGEST_SHOWN = 60
 
 
 class NumberFormat(NamedTuple):
@@ -49,6 +52,22 @@ def meaning_of(code: str) -> NumberFormat | None:
     if not adds_something or "." in signs or not signs.strip(",") or re.search(r"\[[<>=]", code):
         return None
     return NumberFormat(picture=tuple(part for part in parts if part != (",", True)))
+
+
+def format_showing(number: float, text: str) -> str:
+    """A format that would show the number as this text, for files that keep the text instead."""
+    if len(text) > _LONGEST_SHOWN or not (match := _AROUND_A_NUMBER.fullmatch(text.replace('"', ""))):
+        return ""
+    before, figure, after = match.groups()
+    if "%" in after:
+        return "0%"
+    is_whole = not re.search("[.,E]", figure) and int(re.sub("[^0-9]", "", figure)) == number
+    picture = re.sub("[0-9]", "0", figure) if is_whole else "0.00"
+    return f'"{before}"{picture}"{after}"'.replace('""', "")
+
+
+def with_format(number: float, code: str) -> float | Formatted:
+    return Formatted(number, code) if code and meaning_of(code) else number
 
 
 def _first_section(code: str) -> list[tuple[str, bool]]:

@@ -11,6 +11,7 @@ ZIP_FILE = b"PK\x03\x04"
 # Excel locks some write-protected workbooks with this, and opens them without asking.
 _DEFAULT_PASSWORD = "VelvetSweatshop"
 _MOST_ROUNDS = 1_000_000  # Excel uses 100,000
+_DIRECTORY_BYTES = 1 << 16  # a zip lists its parts at its end
 _MANIFEST = "META-INF/manifest.xml"
 
 
@@ -54,7 +55,7 @@ def without_default_password(content: bytes) -> bytes:
 
 
 def _is_locked_ods(content: bytes) -> bool:
-    if b"vnd.oasis.opendocument" not in content[:200]:
+    if not content.startswith(ZIP_FILE) or _MANIFEST.encode() not in content[-_DIRECTORY_BYTES:]:
         return False
     try:
         with limits.as_damage(), zipfile.ZipFile(io.BytesIO(content)).open(_MANIFEST) as manifest:

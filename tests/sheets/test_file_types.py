@@ -1,5 +1,6 @@
 import codecs
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -134,6 +135,15 @@ def test_a_web_page_as_systems_export_it():
     assert reading.skipped == 1
 
 
+def test_a_web_page_from_excel_gives_whole_texts_and_unrounded_numbers():
+    page = b"""<html xmlns:x="urn:schemas-microsoft-com:office:excel"><table>
+    <tr><td>Name<td>Account Number<td>Amount
+    <tr><td>Ann L<span style='display:none'>ee</span><a class=msocomanch>[1]</a>
+    <td x:num="77180612">0077180612<td x:num="1200.49">S$1,200
+    <![if supportMisalignedColumns]><tr height=0 style='display:none'><td><td><td></tr><![endif]></table>"""
+    assert_clean(read(page), [{"name": "Ann Lee", "account": "0077180612", "amount": "1200.49"}])
+
+
 @pytest.mark.parametrize(
     "respell",
     [
@@ -229,3 +239,30 @@ def test_damaged_files_give_findings_and_never_an_exception(data):
         content = rezipped(*PARTS[data.draw(st.integers(0, len(PARTS) - 1))], damage)
     reading = read_once(content)
     assert reading.rows or reading.findings
+
+
+@pytest.mark.parametrize("name", ["resaved.xlsm", "resaved.xls", "resaved.ods"])
+def test_one_awkward_workbook_as_libreoffice_saves_it(name):
+    """It has formulas, formats, a comment, a hidden row and a hidden worksheet."""
+    reading = read((Path(__file__).parent / "files" / name).read_bytes())
+    assert reading.rows[0] == {
+        "name": "Ann",
+        "account": "0077180612",
+        "amount": "0.30",
+        "reference": "R1",
+        "due": "2027-03-04",
+        "advice": "\n  a\nb",
+    }
+    assert column(reading, "name") == ["Ann", "Ben", "Cai", "Dev", "Eve"]
+    assert errors(reading) == [
+        ("D4", "error-cell"),
+        ("E4", "error-cell"),
+        ("B5", "digits-lost"),
+        ("C5", "other-currency"),
+        (6, "hidden-row"),
+    ]
+    assert warnings(reading) == [
+        (None, "unread-worksheet"),
+        ("B7", "leading-zeros"),
+        ("C8", "total-unchecked"),
+    ]

@@ -2,6 +2,7 @@
 
 import copy
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from pyexpat import ParserCreate
@@ -14,6 +15,8 @@ _MOST_PARTS = 10_000
 _MOST_ELEMENTS = 500_000
 _HARMLESS_SIZE = 8 << 20  # however well it is compressed
 _LONGEST_SILENCE = 4 << 20  # bytes with no new element: far more than any cell holds
+_SPARE_ELEMENTS = 1_000_000
+_ELEMENTS_FOR_A_VALUE = 100
 _COPY_IT = "Copy the table to a new workbook, or save it as CSV."
 
 Attributes = dict[str, str]
@@ -62,6 +65,15 @@ class Archive:
         if size >= entry.file_size:
             raise limits.damaged()
 
+    def check_row_count(self, name: str, row_end: bytes, has_value: re.Pattern[bytes]) -> None:
+        """Refuse too many rows in a large part without parsing it."""
+        count, rest = 0, b""
+        for chunk in self.chunks(name):
+            *rows, rest = (rest[-_CHUNK:] + chunk).split(row_end)
+            count += sum(map(bool, map(has_value.search, rows)))
+            if count > limits.MOST_ROWS + 1:
+                raise limits.too_many_rows()
+
     def elements(self, name: str, most_bytes: int) -> list[tuple[str, str, Attributes]]:
         """The parent, name and attributes of each element in a small part; none if there is no such part."""
         if name not in self:
@@ -94,6 +106,7 @@ class XmlParser:
         self.path = [""]  # the elements around the one being reported
         self._start, self._end = start, end
         self._silence = 0
+        self._spare = _SPARE_ELEMENTS
         self._parser = ParserCreate()
         self._parser.buffer_text = True
         self._parser.StartDoctypeDeclHandler = _refuse_doctype
@@ -106,12 +119,19 @@ class XmlParser:
         self._parser.Parse(chunk, False)
         if self._silence > _LONGEST_SILENCE:
             raise too_long_a_text()
+        if self._spare < 0:
+            raise too_much_markup()
+
+    def found_a_value(self) -> None:
+        """Markup that holds no values is a bomb, however little it is compressed."""
+        self._spare += _ELEMENTS_FOR_A_VALUE
 
     def close(self) -> None:
         self._parser.Parse(b"", True)
 
     def _open(self, tag: str, attributes: Attributes) -> None:
         self._silence = 0
+        self._spare -= 1
         tag = tag.rpartition(":")[2]
         self._start(tag, attributes)
         self.path.append(tag)
@@ -126,6 +146,10 @@ class XmlParser:
 
 def too_long_a_text() -> SheetError:
     return limits.over_limit(f"{_LONGEST_SILENCE >> 20} MB in one cell", _COPY_IT)
+
+
+def too_much_markup() -> SheetError:
+    return limits.over_limit(f"{_SPARE_ELEMENTS:,} XML elements with no value in them", _COPY_IT)
 
 
 def _refuse_doctype(*_: object) -> None:

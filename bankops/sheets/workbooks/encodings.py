@@ -1,6 +1,7 @@
 """The encoding of a text file. What the bytes do not settle is never guessed in silence."""
 
 import codecs
+import io
 import re
 from collections.abc import Callable
 from itertools import islice
@@ -79,7 +80,9 @@ def _is_utf8(content: bytes) -> bool:
 
 def _recoded(content: bytes, encoding: str) -> bytes:
     chunks = (content[start : start + _CHUNK] for start in range(0, len(content), _CHUNK))
-    return b"".join(text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+    recoded = io.BytesIO()
+    recoded.writelines(text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+    return recoded.getvalue()
 
 
 def _recognised(content: bytes) -> tuple[bytes, list[Finding]]:
@@ -116,7 +119,7 @@ def _foreign_words(content: bytes) -> list[bytes]:
     words: list[bytes] = []
     start = 0
     while start < len(content) and len(words) < _MOST_SAMPLES:
-        end = content.find(b"\n", start + _HEAD) + 1 or len(content)
+        end = content.find(b"\n", start + _HEAD, start + 4 * _HEAD) + 1 or start + 4 * _HEAD
         if not (piece := content[start:end]).isascii():
             words += (match[0] for match in islice(_FOREIGN_WORD.finditer(piece), _MOST_SAMPLES))
         start = end

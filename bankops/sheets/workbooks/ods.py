@@ -6,27 +6,24 @@ from datetime import datetime, time
 from functools import partial
 
 from bankops.sheets import limits
-from bankops.sheets.cells import NO_RESULT, Cell, Formatted, as_error, is_error
+from bankops.sheets.cells import NO_RESULT, Cell, as_error, is_error
 from bankops.sheets.grid import Grid, Merge
-from bankops.sheets.number_formats import meaning_of
+from bankops.sheets.number_formats import format_showing, with_format
 from bankops.sheets.workbooks.archive import Archive, Attributes, XmlParser
 
 _CONTENT = "content.xml"
 _CELLS = ("table-cell", "covered-table-cell")
 _NOT_CONTENT = frozenset(("annotation", "frame", "shapes", "custom-shape", "dde-links"))
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
-_AROUND_A_NUMBER = re.compile(r"([^0-9]*)([0-9](?:.*[0-9])?)([^0-9]*)", re.S)
 _ONLY_A_NUMBER = re.compile(r"-?(?:0|[1-9][0-9,]*)(?:\.[0-9]+)?")
 _WORTH_COUNTING_FIRST = 30 << 20
-_LONGEST_SHOWN = 60
+_MOST_ZEROS = 60
 _MOST_IN_STYLES = 16 << 20
 
 
 def worksheets(archive: Archive) -> Iterator[tuple[str, Callable[[Grid], None]]]:
     if archive.size(_CONTENT) > _WORTH_COUNTING_FIRST:
-        ends = (chunk.count(b"</table:table-cell></table:table-row>") for chunk in archive.chunks(_CONTENT))
-        if sum(ends) > limits.MOST_ROWS + 1:
-            raise limits.too_many_rows()
+        archive.check_row_count(_CONTENT, b"</table:table-row>", re.compile(b"office:value-type="))
     reader = _Reader()
     for _, tag, attributes in archive.elements("styles.xml", _MOST_IN_STYLES):
         reader.styles.take(tag, attributes)
@@ -55,9 +52,7 @@ class _Styles:
         if "style:data-style-name" in attributes:
             self._number_styles[self._name] = attributes["style:data-style-name"]
         elif tag == "number" and not int(attributes.get("number:decimal-places", 0)):
-            self._digits[self._name] = min(
-                int(attributes.get("number:min-integer-digits", 1)), _LONGEST_SHOWN
-            )
+            self._digits[self._name] = min(int(attributes.get("number:min-integer-digits", 1)), _MOST_ZEROS)
         elif tag == "table-properties" and attributes.get("table:display") == "false":
             self.hidden.add(self._name)
 
@@ -146,6 +141,7 @@ class _Reader:
             self._grid.merges.append(Merge(self._number, column, bottom, right))
         if (value := self._value("".join(self._pieces), column)) == "":
             return
+        self.parser.found_a_value()
         if self._column > limits.MOST_COLUMNS:
             raise limits.too_many_columns()
         if column > len(self._cells):
@@ -182,7 +178,7 @@ class _Reader:
         if kind in ("float", "currency", "percentage") and "office:value" in cell:
             number = float(cell["office:value"])
             code = "0%" if kind == "percentage" else self._format(number, text, column)
-            return Formatted(number, code) if code and meaning_of(code) else number
+            return with_format(number, code)
         if kind == "date":
             try:
                 return datetime.fromisoformat(cell["office:date-value"]).replace(tzinfo=None)
@@ -194,13 +190,8 @@ class _Reader:
 
     def _format(self, number: float, text: str, column: int) -> str:
         """The Excel format that would show the number as its cell does."""
-        if text and not _ONLY_A_NUMBER.fullmatch(text) and len(text) <= _LONGEST_SHOWN:
-            if not (match := _AROUND_A_NUMBER.fullmatch(text.replace('"', ""))):
-                return ""
-            before, figure, after = match.groups()
-            is_whole = not re.search("[.,E]", figure) and int(re.sub("[^0-9]", "", figure)) == number
-            picture = re.sub("[0-9]", "0", figure) if is_whole else "0.00"
-            return f'"{before}"{picture}"{after}"'.replace('""', "")
+        if text and not _ONLY_A_NUMBER.fullmatch(text):
+            return format_showing(number, text)
         if "office:currency" in self._cell:
             return f"[${self._cell['office:currency']}]0.00"
         inherited = self._column_styles[column] if column < len(self._column_styles) else ""

@@ -4,27 +4,40 @@ import io
 import re
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
+from itertools import islice
 
 from bankops.sheets import limits
-from bankops.sheets.cells import Cell
+from bankops.sheets.cells import Cell, shown
 from bankops.sheets.grid import Grid, Merge
+from bankops.sheets.number_formats import format_showing, with_format
 
 _CHUNK = 1 << 18
 _LONGEST_TAG = 2 << 20
-_ROW = re.compile(rb"<tr[\s>]", re.I)
+_MOST_TAGS_BETWEEN_ROWS = 300_000
+_FILLED_ROW = re.compile(rb"<tr\b[^<>]*+>(?:\s*+<(?!/?t(?:r|able)\b)[^<>]*+>)*+\s*+[^<]", re.I)
 _HIDING = re.compile(r"display\s*:\s*none|visibility\s*:\s*(?:hidden|collapse)", re.I)
 _SPACES = re.compile("[ \t\r\n\f]+")
+_FROM_EXCEL = b"schemas-microsoft-com:office:excel"
+_STORED_NUMBER = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]+)?(?:E[-+]?[0-9]{1,2})?")
+_SHOWN_NUMBER = re.compile(r"[^0-9]{0,5}[0-9]+(?:[, .][0-9]{3})*(?:[.,][0-9]+)?[^0-9]{0,5}")
 _LINE_BREAK = "\u2028"
 
 
 def fill(grid: Grid, text: bytes) -> None:
-    if sum(1 for _ in _ROW.finditer(text)) > limits.MOST_ROWS + 1:
+    if next(islice(_FILLED_ROW.finditer(text), limits.MOST_ROWS + 1, None), None):
         raise limits.too_many_rows()
-    page = _Page(grid)
+    page = _Page(grid, is_from_excel=_FROM_EXCEL in text[:_CHUNK])
     stream = io.TextIOWrapper(io.BytesIO(text), "utf-8", "replace")
+    rows = tags = 0
     while chunk := stream.read(_CHUNK):
         page.feed(chunk)
-        if len(page.rawdata) > _LONGEST_TAG:
+        tags = 0 if len(grid.rows) > rows else tags + chunk.count("<")
+        rows = len(grid.rows)
+        if tags > _MOST_TAGS_BETWEEN_ROWS:
+            raise limits.over_limit(
+                f"{_MOST_TAGS_BETWEEN_ROWS:,} tags between rows", "Save it as .xlsx or CSV."
+            )
+        if len(page.rawdata) > _LONGEST_TAG or page.rawdata.count("<") > _MOST_TAGS_BETWEEN_ROWS // 10:
             raise limits.over_limit(f"{_LONGEST_TAG >> 20} MB in one tag", "Save it as .xlsx or CSV.")
     if page.tables:  # cut short
         raise limits.damaged()
@@ -37,13 +50,15 @@ class _Table:
     row_hidden: bool = False
     cells: list[Cell] | None = None  # of the row that is open
     pieces: list[str] | None = None  # of the cell that is open
+    stored: str = ""  # its number, where a spreadsheet wrote that beside the text
     span: tuple[int, int] = (1, 1)
     taken_until: dict[int, int] = field(default_factory=dict)  # by column: the last row of a tall cell
 
 
 class _Page(HTMLParser):
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, *, is_from_excel: bool) -> None:
         super().__init__()
+        self._is_from_excel = is_from_excel
         self.tables: list[_Table] = []
         self._grid = grid
         self._number = 1
@@ -74,6 +89,7 @@ class _Page(HTMLParser):
         elif tag in ("td", "th"):
             self._end_cell(table)
             table.cells, table.pieces, self._unshown = table.cells or [], [], ""
+            table.stored = attributes.get("x:num") or attributes.get("sdval", "")
             table.span = (_count(attributes.get("rowspan")), _count(attributes.get("colspan")))
             while table.taken_until.get(len(table.cells), 0) >= self._number:
                 table.cells.append("")
@@ -82,7 +98,9 @@ class _Page(HTMLParser):
         elif table.pieces is not None and tag in ("br", "p", "div", "li"):
             if tag == "br" or "".join(table.pieces[-2:]).strip():
                 table.pieces.append(_LINE_BREAK)
-        elif hidden and tag == "span":  # a key for sorting, say
+        elif tag == "comment" or attributes.get("class") == "msocomanch":  # a spreadsheet's note on the cell
+            self._unshown = tag
+        elif hidden and tag == "span" and not self._is_from_excel:  # Excel hides what overflows a cell
             self._unshown = tag
 
     def handle_endtag(self, tag: str) -> None:
@@ -114,7 +132,10 @@ class _Page(HTMLParser):
             return
         lines = _SPACES.sub(" ", "".join(table.pieces)).split(_LINE_BREAK)
         (height, width), column = table.span, len(table.cells)
-        table.cells += ["\n".join(line.strip(" ") for line in lines), *[""] * (width - 1)]
+        table.cells += [
+            _value("\n".join(line.strip(" ") for line in lines), table.stored),
+            *[""] * (width - 1),
+        ]
         table.pieces = None
         if len(table.cells) > limits.MOST_COLUMNS:
             raise limits.too_many_columns()
@@ -131,6 +152,15 @@ class _Page(HTMLParser):
                 self._grid.hidden_rows.add(self._number)
             self._number += 1
         table.cells, table.row_hidden = None, False
+
+
+def _value(text: str, stored: str) -> Cell:
+    """The text, unless it is a number that is shown rounded."""
+    if not (stored and _STORED_NUMBER.fullmatch(stored) and _SHOWN_NUMBER.fullmatch(text)):
+        return text
+    number = float(stored)
+    as_shown, in_full = (re.sub("[^0-9]", "", each).strip("0") for each in (text, shown(number)))
+    return text if as_shown == in_full else with_format(number, format_showing(number, text))
 
 
 def _count(span: str | None) -> int:

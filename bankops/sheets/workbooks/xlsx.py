@@ -21,6 +21,7 @@ _WORKBOOK = "xl/workbook.xml"
 _STYLES = "xl/styles.xml"
 _STRINGS = "xl/sharedstrings.xml"
 _MOST_IN_A_SMALL_PART = 16 << 20
+_TEXT_FOR_A_BYTE_OF_CELLS = 20
 _LONGEST_STRING = 4 << 20
 _STRING_END = re.compile(rb"</(?:\w+:)?si\s*>")
 _PERCENTAGES = {"9": "0%", "10": "0.00%"}  # built in; the other built-in formats add no meaning
@@ -93,7 +94,10 @@ class _Book:
         lengths = array("I")
         if _STRINGS not in self.archive:
             return lengths
-        self.allowance.take_characters(self.archive.size(_STRINGS) // 2)
+        cells_size = sum(self.archive.size(part) for _, part, _ in self.sheets)
+        most = min(_MOST_IN_A_SMALL_PART + _TEXT_FOR_A_BYTE_OF_CELLS * cells_size, limits.MOST_CHARACTERS)
+        if self.archive.size(_STRINGS) > most:
+            raise limits.over_limit(f"{most >> 20} MB of text, for a workbook with these cells")
         rest = b""
         for chunk in self.archive.chunks(_STRINGS):
             if b"<!DOCTYPE" in chunk:

@@ -14,7 +14,7 @@ from bankops.sheets.cells import NO_RESULT, as_error, letter, position
 from bankops.sheets.grid import Grid, Merge
 from bankops.sheets.workbooks.archive import Archive, Attributes, XmlParser
 
-_ROW_END = b"</row>"
+_VALUE_END = re.compile(rb"</(?:v|is)>")
 _LOWEST_VISIBLE = 2  # points
 _NARROWEST_VISIBLE = 0.2  # characters
 _ON = ("1", "true")
@@ -26,7 +26,7 @@ _STYLED_NUMBER = re.compile(rb'<c r="([A-Z]+)[0-9]+" s="([0-9]+)"(?: t="n")?><')
 
 @lru_cache(maxsize=64)
 def _ordinary_row(width: int, zero_is_a_result: bool) -> re.Pattern[bytes]:
-    """A visible row whose cells are empty, or hold a plain value within the columns seen so far."""
+    """An empty row, or a visible one whose values are plain and within the columns seen so far."""
     groups = [(letter(start)[:-1], letter(min(start + 26, width) - 1)[-1]) for start in range(0, width, 26)]
     columns = "|".join(f"{first}[A-{last}]" for first, last in groups) or "(?!)"
     text = "[^<>]"
@@ -39,8 +39,9 @@ def _ordinary_row(width: int, zero_is_a_result: bool) -> re.Pattern[bytes]:
     filled = rf'<c r="(?:{columns})\1"(?: s="[0-9]++")?+(?:{value})</c>'
     empty = '<c r="[A-Z]++[0-9]++"(?: s="[0-9]++")?+(?: t="[a-z]++")?+ ?(?:/>|></c>)'
     visible = '(?: (?!hidden="[1t]|ht="[01][."]|r=)[\\w:]++="[^"<>]*+")*+ ?'
-    cells = f"(?:{empty})*+({filled}(?:{filled}|{empty})*+)?"
-    return re.compile(f'<row r="([0-9]{{1,8}})"{visible}(?:/>|>{cells}</row>)'.encode())
+    with_values = f"{visible}>(?:{empty})*+({filled}(?:{filled}|{empty})*+)</row>"
+    without = f"(?: [^<>/]*+)?(?:/>|>(?:{empty})*+</row>)"
+    return re.compile(f'<row r="([0-9]{{1,8}})"(?:{with_values}|{without})'.encode())
 
 
 class Survey:
@@ -65,13 +66,15 @@ class Survey:
 
     def run(self, archive: Archive, part: str) -> None:
         if archive.size(part) > _WORTH_COUNTING_FIRST:
-            _count_rows(archive, part)
+            archive.check_row_count(part, b"</row>", _VALUE_END)
+        rows = 0
         most_text = archive.size(part) // _SHORTEST_CELL * max(self._string_lengths, default=0)
         for chunk in archive.chunks(part):
             if most_text > limits.MOST_CHARACTERS:
                 self._count_strings(_SHARED_STRING.findall(chunk))
             self._take(chunk)
-            if self.filled_rows > limits.MOST_ROWS + 1 or self.last_row > limits.LAST_ROW:
+            rows += chunk.count(b"<row")
+            if self.filled_rows > limits.MOST_ROWS + 1 or max(self.last_row, rows) > limits.LAST_ROW:
                 raise limits.too_many_rows()
             if self.last_row * self.width > limits.MOST_CELLS:
                 raise limits.too_many_cells()
@@ -79,8 +82,7 @@ class Survey:
 
     def _take(self, chunk: bytes) -> None:
         self.filled_cells += chunk.count(b"c>")
-        # The parser may be in the middle of a row that the last chunk began.
-        start = self._parse_one_row(chunk, 0)
+        start = 0
         while start < len(chunk):
             ordinary = _ordinary_row(self.width, self._zero_is_a_result).match
             while row := ordinary(chunk, start):
@@ -95,8 +97,8 @@ class Survey:
             start = self._parse_one_row(chunk, start)
 
     def _parse_one_row(self, chunk: bytes, start: int) -> int:
-        found = chunk.find(_ROW_END, start)
-        end = len(chunk) if found < 0 else found + len(_ROW_END)
+        found = chunk.find(b"<row ", start + 1)
+        end = len(chunk) if found < 0 else found
         self._parser.feed(chunk[start:end])
         return end
 
@@ -141,6 +143,7 @@ class Survey:
     def _end(self, tag: str) -> None:
         if tag != "c" or not self._inside:
             return
+        self._parser.found_a_value()
         if self._column >= limits.MOST_COLUMNS:
             raise limits.too_many_columns()
         if self._cell_row < 1:
@@ -166,12 +169,3 @@ class Survey:
             if not (value or gave_empty_text) or (value == "0" and not self._zero_is_a_result):
                 return NO_RESULT
         return self._value if kind == "inlineStr" and "is" not in self._inside else None
-
-
-def _count_rows(archive: Archive, part: str) -> None:
-    """Refuse far too many rows without looking at each."""
-    count = 0
-    for chunk in archive.chunks(part):
-        count += chunk.count(b"</c></row>")
-        if count > limits.MOST_ROWS + 1:
-            raise limits.too_many_rows()
