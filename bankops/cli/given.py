@@ -73,7 +73,8 @@ class Given:
         return self.bank_format
 
     def today(self, bank_format: Format) -> date:
-        return self.day or datetime.now(ZoneInfo(bank_format.time_zone)).date()
+        settings, _ = clean_settings(bank_format.settings, self.settings, date.min, complete=False)
+        return self.day or datetime.now(ZoneInfo(bank_format.time_zone_of(settings))).date()
 
     def sheet_options(self) -> tuple[SheetOptions, list[Finding]]:
         settings, findings = clean_settings(SHEET_SETTINGS, self.about_sheets, date.min)

@@ -41,6 +41,7 @@ class Answer:
     rows: Sequence[Row] = ()
     about: Mapping[str, str] = field(default_factory=dict)  # what it tells of the file that it answers
     verdict: Verdict | None = None
+    is_acknowledgement: bool = False  # it comes before any row is processed
     reason: str = ""  # for the verdict
     advice: str = ""  # what to do about a refusal
     doubt: str = ""  # why a refusal may not mean that nothing was done

@@ -155,13 +155,21 @@ class RowChecker:
             row.given = {**row.given, key: text}
             yield report(row, key, "not-as-specified", f"The bank expects this to be written as “{value}”.")
 
+    def _is_unsettled(self, field: Field, row: Row) -> bool:
+        """Whether the field is faulty or missing, so that nothing can be said of those that depend on it."""
+        if field.key in row or field.key in row.refused:
+            return field.key in row.refused
+        causes = (self.table.by_key[when.key] for when in field.applies)
+        return (field.required and field.applies_to(row)) or any(
+            self._is_unsettled(cause, row) for cause in causes
+        )
+
     def _inapplicable(self, row: Row) -> Iterator[Finding]:
         for key in [key for key in row if key in self._conditional]:
             field = self.table.by_key[key]
             unmet = next((when for when in field.applies if row[when.key] not in when.values), None)
-            if unmet is None or unmet.key in row.refused:
+            if unmet is None or self._is_unsettled(other := self.table.by_key[unmet.key], row):
                 continue
-            other = self.table.by_key[unmet.key]
             fate = "is not sent" if self.table.drops_inapplicable else "may be ignored by the bank"
             message = f"This does not apply where {other.title} is {_in_words(other, row)}, and {fate}."
             yield warning(row, key, "not-applicable", message)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from bankops.records.characters import simplify, tidy, to_ascii
@@ -380,11 +380,7 @@ class Date(Field):
         return self.written.replace("%Y", value[:4]).replace("%m", value[5:7]).replace("%d", value[8:])
 
     def decode(self, text: str) -> str:
-        try:
-            value = datetime.strptime(text, self.written).date().isoformat()
-        except ValueError:
-            value = ""
-        if self.encode(value) != text:
+        if self.encode(value := _parse_date(text, self.written)) != text:
             raise Refusal("not-a-date", f"{self.name} must be a date written as {self.spelling}.")
         return value
 
@@ -394,6 +390,14 @@ class Date(Field):
 
     def describe(self) -> str:
         return "a date"
+
+
+@lru_cache(maxsize=4096)
+def _parse_date(text: str, written: str) -> str:
+    try:
+        return datetime.strptime(text, written).date().isoformat()
+    except ValueError:
+        return ""
 
 
 class Constant(NamedTuple):

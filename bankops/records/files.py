@@ -52,7 +52,9 @@ def check_file(bank_format: Format, document: Document) -> list[Row]:
     settings, findings = prepare_settings(
         bank_format, document.settings, document.settings.today, complete=False
     )
+    settings.given = {**document.settings.given, **settings.given}
     document.findings += findings
+    document.findings += bank_format.check_written_on(document)
     if rows or not has_errors(document.findings):
         document.findings += check_rows(bank_format.table(settings), settings, rows, as_written=True)
     return rows

@@ -49,10 +49,15 @@ class Format(ABC):
     time_zone: ClassVar[str]  # for the command line, and for a new profile
     settings: ClassVar[Sequence[Setting]]  # with `sequence`, whose length sets the most files in a day
     most_rows: ClassVar[int]
+    echoes_files: ClassVar[bool] = False  # the bank sends back a copy of each file, as its receipt
 
     @property
     def most_files_a_day(self) -> int:
         return int("9" * next(each.field.length for each in self.settings if each.field.key == "sequence"))
+
+    def time_zone_of(self, settings: Settings) -> str:
+        """For a format that serves several countries."""
+        return self.time_zone
 
     # Rows
 
@@ -96,6 +101,10 @@ class Format(ABC):
     @abstractmethod
     def read(self, document: Document) -> Iterator[Row]:
         """The rows as `write` was given them. Faults of structure and totals go to the document."""
+
+    def check_written_on(self, document: Document) -> Iterable[Finding]:
+        """Judges the date of a file that has been read. Only `check` asks: reading works on any day."""
+        return ()
 
     # The bank's answer. A format whose bank publishes no layout leaves these, and uses status sheets.
 

@@ -16,6 +16,7 @@ from bankops.records.findings import Finding, Severity
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 _LONG_NUMBER = re.compile(r"\d(?:[\W_]{0,3}\d){7,}")
+_DATE_OR_AMOUNT = re.compile(r"(19|20)\d\d-[01]\d-[0-3]\d|\d\d[/.-]\d\d[/.-](19|20)\d\d|(\d,?){1,8}\.\d\d")
 _SHOWN_LENGTH = 200
 
 
@@ -26,7 +27,11 @@ def mask(number: str) -> str:
 
 def mask_numbers(text: str) -> str:
     """Mask whatever in a text could be a secret number, such as one that slipped into the wrong column."""
-    return _LONG_NUMBER.sub(lambda match: mask(re.sub(r"\D", "", match[0])), text)
+    return _LONG_NUMBER.sub(_masked, text)
+
+
+def _masked(match: re.Match[str]) -> str:
+    return match[0] if _DATE_OR_AMOUNT.fullmatch(match[0]) else mask(re.sub(r"\D", "", match[0]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,15 +91,6 @@ class Values(dict[str, str]):
         else:
             del self[key]
 
-    def unfill(self) -> None:
-        """Go back to what the person gave, ready to be checked under other settings."""
-        for key, value in self.given.items():
-            if value:
-                self[key] = value
-            else:
-                self.pop(key, None)
-        self.given = _NOTHING
-
 
 class Row(Values):
     """One payment, mandate or mapper record, with any lines under it (such as invoices)."""
@@ -128,7 +124,9 @@ class Settings(Values):
 
     def but(self, **changes: str) -> "Settings":
         kept = {key: value for key, value in (self | changes).items() if value}
-        return Settings(kept, today=self.today, origin=self.origin)
+        changed = Settings(kept, today=self.today, origin=self.origin)
+        changed.given = {key: before for key, before in self.given.items() if key not in changes}
+        return changed
 
 
 def finding(severity: Severity, where: Values, key: str, code: str, message: str) -> Finding:

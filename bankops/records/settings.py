@@ -39,7 +39,7 @@ def clean_settings(
     clean_values(fields, settings, findings)
     for key, field in fields.items():
         if not settings.has(key) and field.default:
-            settings[key] = field.default
+            settings.fill(key, field.default)
     for key, field in fields.items():
         if complete and field.required and not settings.has(key) and field.applies_to(settings):
             findings.append(error(settings, key, "missing-setting", f"{field.title} ({key}) is needed."))

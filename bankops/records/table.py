@@ -1,7 +1,7 @@
 """The columns that a person fills in, on a sheet or a form, and the rules over them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from bankops.records.fields import Field
@@ -37,7 +37,7 @@ class Table:
     @cached_property
     def origin(self) -> Origin:
         """For rows that were typed in, and so have no cells."""
-        return origin_of(self.fields)
+        return replace(origin_of(self.fields), worksheet=self.title if self.link_key else "")
 
 
 def origin_of(fields: Iterable[Field]) -> Origin:

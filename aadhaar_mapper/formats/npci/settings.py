@@ -10,11 +10,6 @@ from bankops.records.findings import Finding
 from bankops.records.rows import Settings, mask_numbers, warning
 from bankops.records.settings import Scope, Setting, line_ending
 
-
-class _Assumed(str):
-    """Marks a default, which cleaned settings do not otherwise tell from a choice."""
-
-
 BANK_CODE = Identifier(
     "bank_code",
     "Bank short code",
@@ -46,7 +41,7 @@ SETTINGS = (
                 Layout.FLAGS.value: "360 characters, as of 2014",
                 Layout.NO_FLAGS.value: "69 characters, with no flags",
             },
-            default=_Assumed(Layout.PREVIOUS_BANK.value),
+            default=Layout.PREVIOUS_BANK.value,
             help="Choose an older one only if NPCI still takes it from your bank.",
         )
     ),
@@ -62,7 +57,7 @@ SETTINGS = (
 def chosen_layout(settings: Settings) -> Layout | None:
     """None where nobody said, so that a file's own content may decide."""
     given = settings["layout"]
-    return Layout(given) if given and not isinstance(given, _Assumed) else None
+    return Layout(given) if given and "layout" not in settings.given else None
 
 
 def check_settings(settings: Settings) -> Iterator[Finding]:

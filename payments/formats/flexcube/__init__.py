@@ -21,6 +21,7 @@ class Flexcube(Format):
     subject = "payments"
     time_zone = "Asia/Kolkata"
     settings = SETTINGS
+    echoes_files = True
     most_rows = 9_999_999  # the specification sets no limit
 
     def check_settings(self, settings: Settings) -> Iterable[Finding]:

@@ -138,15 +138,6 @@ class TwoDecimals(Money):
 class Day(Date):
     written: str = "%d%m%Y"
 
-    def decode(self, text: str) -> str:
-        return _decoded(self, text)
-
-
-@lru_cache(4096)
-def _decoded(field: Day, text: str) -> str:
-    """Every record has a date, a file has few, and parsing one is slow."""
-    return Date.decode(field, text)
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WideYesNo(YesNo):

@@ -6,7 +6,7 @@ from datetime import date
 
 from bankops.records.answers import Answer, Reconciliation, SentFile
 from bankops.records.documents import Document
-from bankops.records.findings import Finding
+from bankops.records.findings import Finding, fault
 from bankops.records.fixed import FixedRecord
 from bankops.records.format import Format, Kind, Sample, Summary
 from bankops.records.rows import Row, Settings
@@ -56,6 +56,10 @@ class Uob(Format):
 
     def read(self, document: Document) -> Iterator[Row]:
         return file.read(document)
+
+    def check_written_on(self, document: Document) -> Iterator[Finding]:
+        if document.written_on and document.written_on > document.settings.today:
+            yield fault("date-future", "The header's File Creation Date is later than today.", 1)
 
     def read_answer(self, document: Document) -> Answer:
         return answers.read_answer(document)

@@ -50,6 +50,7 @@ def _read_acknowledgement(document: Document) -> Answer:
         document.fault("not-an-acknowledgement", "An acknowledgement must name exactly one file.")
         return Answer("Acknowledgement")
     answer = Answer("Acknowledgement", _ACKNOWLEDGEMENT_FIELDS, rows, {"short_name": rows[0]["file_name"]})
+    answer.is_acknowledgement = True
     messages = [row["message"] for row in rows]
     if refusals := [match for text in messages if (match := re.match(r"(?i)Rec\s*#:?,\s*(\d*),(.+)", text))]:
         _refuse(answer, "; ".join(f"{match[2].strip()} (record {match[1]})" for match in refusals))

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -89,16 +90,19 @@ def _with_bic(bic: str) -> list[Bank]:
 
 def _with_name(name: str) -> list[Bank]:
     for reduce in (simplify, _without_formalities):
-        if wanted := reduce(name):
-            banks = [
-                bank
-                for bank in directory()
-                if wanted in (reduce(each) for each in (bank.name, *bank.also_written.split(";")))
-            ]
-            if banks:
-                codes = {bank.code for bank in banks}
-                return banks + [bank for bank in directory() if bank.replaced_by in codes]
+        if (wanted := reduce(name)) and (banks := _by_name(reduce).get(wanted)):
+            codes = {bank.code for bank in banks}
+            return banks + [bank for bank in directory() if bank.replaced_by in codes]
     return []
+
+
+@cache
+def _by_name(reduce: Callable[[str], str]) -> dict[str, list[Bank]]:
+    index: dict[str, list[Bank]] = {}
+    for bank in directory():
+        for name in {reduce(each) for each in (bank.name, *bank.also_written.split(";"))}:
+            index.setdefault(name, []).append(bank)
+    return index
 
 
 def _without_formalities(name: str) -> str:

@@ -143,9 +143,9 @@ def _check_name_and_date(header: Row, document: Document) -> Iterator[Finding]:
         yield error(
             header, "file_name", "name-date", "The name's day and month are not those of the creation date."
         )
-    if created and created > min(document.settings.today, header.day("value_date") or created):
-        message = "The creation date may be later than neither today nor the value date."
-        yield error(header, "creation_date", "date-future", message)
+    if created and created > (header.day("value_date") or created):
+        message = "The creation date may not be later than the value date."
+        yield error(header, "creation_date", "date-order", message)
 
 
 def _read_advice_line(payment: Row | None, line: str, number: int, document: Document) -> None:
