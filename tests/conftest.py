@@ -1,6 +1,36 @@
+import os
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def office(transactional_db):
+    """Real commits, since jobs start on commit and locks matter."""
+    from tests.office import Office
+
+    return Office.open()
+
+
+@pytest.fixture
+def days_pass(monkeypatch):
+    def move_clock(days):
+        now = timezone.now
+        monkeypatch.setattr(timezone, "now", lambda: now() + timedelta(days=days))
+
+    return move_clock
+
+
+def pytest_sessionfinish(session):
+    """A machine without Chromium may skip its tests. CI may not."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("BANKOPS_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("A test was skipped, and BANKOPS_NO_SKIPS is set.", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

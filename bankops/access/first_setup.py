@@ -1,0 +1,31 @@
+"""Until there is an administrator, every page leads to the first set-up."""
+
+from collections.abc import Callable
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from bankops.access.models import User
+from bankops.encryption.keys import current_key
+
+
+def is_set_up() -> bool:
+    return User.objects.filter(Q(is_administrator=True) | Q(is_superuser=True)).exists()
+
+
+def setup_code() -> str:
+    """Printed where the server starts, so that whoever reaches the page first cannot take it over."""
+    return current_key().sign("first set-up", "")[:16]
+
+
+def redirect_until_set_up(
+    get_response: Callable[[HttpRequest], HttpResponse],
+) -> Callable[[HttpRequest], HttpResponse]:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.user.is_anonymous and request.path != reverse("setup") and not is_set_up():
+            return redirect("setup")
+        return get_response(request)
+
+    return middleware

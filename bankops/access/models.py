@@ -1,0 +1,56 @@
+from enum import StrEnum
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.urls import reverse
+
+
+class Role(StrEnum):
+    MAKER = "maker"
+    CHECKER = "checker"
+    ADMINISTRATOR = "administrator"
+    AUDITOR = "auditor"
+
+    @property
+    def with_article(self) -> str:
+        return f"{'an' if self.startswith('a') else 'a'} {self}"
+
+
+OPERATORS = (Role.MAKER, Role.CHECKER)
+OVERSEERS = (Role.ADMINISTRATOR, Role.AUDITOR)
+
+
+class User(AbstractUser):
+    is_staff = models.BooleanField(default=True, editable=False)  # the admin is the only site there is
+    is_maker = models.BooleanField("maker", default=False, help_text="Prepares batches and submits them.")
+    is_checker = models.BooleanField(
+        "checker", default=False, help_text="Approves what others have prepared."
+    )
+    is_administrator = models.BooleanField(
+        "administrator", default=False, help_text="Manages people and bank profiles."
+    )
+    is_auditor = models.BooleanField("auditor", default=False, help_text="Reads, and changes nothing.")
+
+    class Meta:
+        verbose_name = "person"
+        verbose_name_plural = "people"
+        ordering = ("username",)
+
+    def __str__(self) -> str:
+        return self.username
+
+    def get_absolute_url(self) -> str:
+        return reverse("person", args=[self.pk])
+
+    def has_role(self, *roles: Role) -> bool:
+        """Any one of them."""
+        return self.is_active and (self.is_superuser or any(getattr(self, f"is_{role}") for role in roles))
+
+    def profile_ids(self) -> list[int]:
+        """The bank profiles whose batches this person may see."""
+        profiles = self.profiles.model.objects.all() if self.is_superuser else self.profiles.all()
+        return list(profiles.values_list("pk", flat=True))
+
+    @property
+    def roles(self) -> list[Role]:
+        return [role for role in Role if self.has_role(role)]

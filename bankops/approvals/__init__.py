@@ -1,0 +1,1 @@
+"""Maker-checker: for batches, and for anything else that takes two people."""

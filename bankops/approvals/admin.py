@@ -1,0 +1,32 @@
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from bankops.approvals.models import Proposal
+from bankops.approvals.proposals import proposals_of
+from bankops.filters import moment
+from bankops.lists import ListAdmin, badge, person
+from bankops.navigation import Section, add_link
+
+add_link(Section.OVERSIGHT, "Two-person requests", "how_to_reg", "admin:approvals_proposal_changelist")
+_TONES = {"waiting": "busy", "approved": "good", "declined": "bad"}
+
+
+@admin.register(Proposal)
+class ProposalAdmin(ListAdmin):
+    list_display = ("title", "proposed_by", "asked", "decision", "decided_by")
+    list_filter = ("state",)
+    list_select_related = ("proposed_by", "decided_by")
+    search_fields = ("title",)
+    empty_text = "Nothing has needed a second person yet, apart from batches."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Proposal]:
+        return proposals_of(person(request))
+
+    @admin.display(ordering="pk")
+    def asked(self, proposal: Proposal) -> str:
+        return moment(proposal.proposed_at)
+
+    @admin.display(ordering="state")
+    def decision(self, proposal: Proposal) -> str:
+        return badge(proposal.get_state_display(), _TONES.get(proposal.state, ""))

@@ -1,0 +1,143 @@
+"""Anything else that takes two people: one proposes, another approves, and only then does it happen."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+from django.db import IntegrityError, transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from bankops.access.models import OVERSEERS, Role, User
+from bankops.approvals.models import Proposal
+from bankops.audit.trail import Change, record
+from bankops.refusal import Refused
+
+
+class Action:
+    """A kind of proposal. Defining a subclass registers it."""
+
+    name: ClassVar[str]
+    role: ClassVar[Role] = Role.CHECKER
+    caution: ClassVar[str] = ""  # what the second person should make sure of
+    template: ClassVar[str] = ""  # shows `evidence`
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            _actions[cls.name] = cls()
+
+    def carry_out(self, proposal: Proposal, approver: User) -> None:
+        raise NotImplementedError
+
+    def drop(self, proposal: Proposal) -> None:
+        """It was declined or withdrawn."""
+
+    def evidence(self, proposal: Proposal) -> Mapping[str, Any]:
+        return {}
+
+    def why_not(self, proposal: Proposal, user: User) -> str:
+        """Why this person may not decide it; "" if they may."""
+        if user.pk == proposal.proposed_by_id:
+            return "You asked for this, so someone else must approve it."
+        return "" if user.has_role(self.role) else f"This is for {self.role.with_article} to decide."
+
+
+_actions: dict[str, Action] = {}
+
+
+def action_of(proposal: Proposal) -> Action:
+    return _actions[proposal.action]
+
+
+def proposals_of(user: User) -> QuerySet[Proposal]:
+    visible = Q(profile__in=user.profile_ids()) | Q(profile=None, proposed_by=user)
+    return Proposal.objects.filter(visible | Q(profile=None) if user.has_role(*OVERSEERS) else visible)
+
+
+def waiting_for(user: User) -> list[Proposal]:
+    waiting = proposals_of(user).filter(state=Proposal.State.WAITING).select_related("proposed_by")
+    return [proposal for proposal in waiting if not action_of(proposal).why_not(proposal, user)]
+
+
+def propose(
+    action: type[Action],
+    user: User,
+    target: object,
+    title: str,
+    *,
+    reason: str = "",
+    payload: Mapping[str, Any] | None = None,
+    changes: Sequence[Change] = (),
+    batch_id: int | None = None,
+    profile_id: int | None = None,
+) -> Proposal:
+    try:
+        with transaction.atomic():
+            proposal = Proposal.objects.create(
+                action=action.name,
+                target=str(target),
+                title=title[:300],
+                reason=reason,
+                payload=payload or {},
+                changes=list(changes),
+                batch_id=batch_id,
+                profile_id=profile_id,
+                proposed_by=user,
+            )
+            _record(proposal, user, "proposed", f"Asked for a second person: {title}. {reason}")
+    except IntegrityError:
+        raise Refused("A request for this is already waiting for a second person.") from None
+    return proposal
+
+
+@transaction.atomic
+def decide(proposal_id: int, user: User, *, approve: bool, comment: str = "") -> Proposal:
+    proposal = _waiting(proposal_id, user)
+    action = action_of(proposal)
+    if reason := action.why_not(proposal, user):
+        raise Refused(reason)
+    if not (approve or comment):
+        raise Refused("Say why you decline it.")
+    _close(proposal, user, Proposal.State.APPROVED if approve else Proposal.State.DECLINED, comment)
+    if approve:
+        action.carry_out(proposal, user)
+    else:
+        action.drop(proposal)
+    return proposal
+
+
+@transaction.atomic
+def withdraw(proposal_id: int, user: User) -> Proposal:
+    proposal = _waiting(proposal_id, user)
+    if proposal.proposed_by_id != user.pk:
+        raise Refused("Only the person who asked can withdraw a request.")
+    _close(proposal, user, Proposal.State.WITHDRAWN, "")
+    action_of(proposal).drop(proposal)
+    return proposal
+
+
+def _waiting(proposal_id: int, user: User) -> Proposal:
+    if not proposals_of(user).filter(pk=proposal_id).exists():
+        raise Refused("You have no access to this request.")
+    proposal = Proposal.objects.select_for_update().get(pk=proposal_id)
+    if proposal.state != Proposal.State.WAITING:
+        raise Refused(f"This request was already {proposal.state} by {proposal.decided_by}.")
+    return proposal
+
+
+def _close(proposal: Proposal, user: User, state: Proposal.State, comment: str) -> None:
+    proposal.state, proposal.comment = state, comment
+    proposal.decided_by, proposal.decided_at = user, timezone.now()
+    proposal.save()
+    _record(proposal, user, f"proposal-{state}", f"{state.label}: {proposal.title}. {comment}")
+
+
+def _record(proposal: Proposal, user: User, action: str, text: str) -> None:
+    changes = proposal.changes if proposal.state in (Proposal.State.WAITING, Proposal.State.APPROVED) else ()
+    record(
+        user,
+        action,
+        text.strip(),
+        changes=changes,
+        batch_id=proposal.batch_id,
+        profile_id=proposal.profile_id,
+    )

@@ -1,0 +1,65 @@
+"""Who made a batch, and the approvals that others have signed for it. The caller holds the batch's lock."""
+
+import hmac
+import json
+from collections.abc import Iterable
+
+from django.utils import timezone
+
+from bankops.access.models import User
+from bankops.approvals.models import Approval, Participant
+from bankops.encryption.keys import Key, current_key, key_with_id
+from bankops.refusal import Refused
+
+OWN_BATCH = "You created, edited or submitted this batch, so someone else must approve it."
+
+
+def add_makers(batch_id: int, user_ids: Iterable[int]) -> None:
+    for user_id in user_ids:
+        Participant.objects.update_or_create(
+            batch_id=batch_id, user_id=user_id, defaults={"part": Participant.Part.MAKER}
+        )
+
+
+def maker_ids(batch_id: int) -> list[int]:
+    makers = Participant.objects.filter(batch_id=batch_id, part=Participant.Part.MAKER)
+    return list(makers.values_list("user_id", flat=True))
+
+
+def sign(batch_id: int, checker: User, content: Iterable[object]) -> Approval:
+    if checker.pk in maker_ids(batch_id):
+        raise Refused(OWN_BATCH)
+    Participant.objects.create(batch_id=batch_id, user=checker, part=Participant.Part.CHECKER)
+    key = current_key()
+    approval = Approval(batch_id=batch_id, checker=checker, key_id=key.id, digest=_digest(key, content))
+    approval.signature = _signature(key, approval)
+    approval.save()
+    return approval
+
+
+def covers(approval: Approval, content: Iterable[object]) -> bool:
+    """Whether the approval is genuine, and was given for exactly this."""
+    key = key_with_id(approval.key_id)
+    return (
+        approval.voided_at is None
+        and hmac.compare_digest(approval.signature, _signature(key, approval))
+        and hmac.compare_digest(approval.digest, _digest(key, content))
+    )
+
+
+def void_approvals(batch_id: int) -> None:
+    Approval.objects.filter(batch_id=batch_id, voided_at=None).update(voided_at=timezone.now())
+    Participant.objects.filter(batch_id=batch_id, part=Participant.Part.CHECKER).delete()
+
+
+def _digest(key: Key, content: Iterable[object]) -> str:
+    # Keyed, since a plain hash of a row would give its Aadhaar number away to anyone who tried them all.
+    signer = key.signer("batch content")
+    encode = json.JSONEncoder(sort_keys=True).encode
+    for part in content:
+        signer.update(encode(part).encode() + b"\n")
+    return signer.hexdigest()
+
+
+def _signature(key: Key, approval: Approval) -> str:
+    return key.sign("approval", f"{approval.batch_id} {approval.checker_id} {approval.digest}")

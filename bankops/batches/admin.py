@@ -1,0 +1,128 @@
+"""The lists of batches and profiles, and the base for each app's list of rows."""
+
+from typing import Any, ClassVar
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+
+from bankops.access.models import Role
+from bankops.batches.kinds import kind_named
+from bankops.batches.models import BankProfile, Batch, BatchRow
+from bankops.batches.pages.profiles import profiles_of
+from bankops.batches.states import batches_of
+from bankops.filters import moment, money, totals
+from bankops.lists import ListAdmin, badge, person
+from bankops.navigation import Section, add_link
+
+add_link(Section.WORK, "New batch", "add_circle", "batch-choose", [Role.MAKER])
+add_link(Section.WORK, "Batches", "stacks", "admin:batches_batch_changelist")
+add_link(Section.WORK, "The bank's answers", "move_to_inbox", "answers")
+add_link(Section.SETUP, "Bank profiles", "account_balance", "admin:batches_bankprofile_changelist")
+
+
+class OwnProfiles(admin.RelatedFieldListFilter):
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[Any]:
+        return list(
+            BankProfile.objects.filter(pk__in=person(request).profile_ids()).values_list("pk", "name")
+        )
+
+    def has_output(self) -> bool:
+        return True
+
+
+def figure(text: str) -> str:
+    return format_html('<span class="figure">{}</span>', text)
+
+
+@admin.register(Batch)
+class BatchAdmin(ListAdmin):
+    list_display = ("batch", "profile", "step", "rows", "total", "created_by", "created")
+    list_filter = ("state", ("profile", OwnProfiles), "created_at")
+    search_fields = ("title", "=id", "bank_file__stored__name")
+    search_help_text = "Title, number or file name"
+    empty_text = "No batches yet. A maker starts one with New batch."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Batch]:
+        return batches_of(person(request)).select_related("profile", "created_by")
+
+    def button(self, request: HttpRequest) -> tuple[str, str] | None:
+        return ("New batch", reverse("batch-choose")) if person(request).has_role(Role.MAKER) else None
+
+    @admin.display(ordering="pk")
+    def batch(self, batch: Batch) -> str:
+        return str(batch)
+
+    @admin.display(ordering="state", description="State")
+    def step(self, batch: Batch) -> str:
+        return badge(batch.get_state_display(), batch.tone)
+
+    def rows(self, batch: Batch) -> str:
+        return figure(f"{batch.row_count:,}")
+
+    def total(self, batch: Batch) -> str:
+        return figure(totals(batch.tally.get("all", {}).get("totals")))
+
+    @admin.display(ordering="created_at")
+    def created(self, batch: Batch) -> str:
+        return moment(batch.created_at)
+
+
+@admin.register(BankProfile)
+class BankProfileAdmin(ListAdmin):
+    list_display = ("name", "bank_format", "time_zone", "in_use")
+    empty_text = "No bank profiles yet. An administrator adds one for each account, and says who may use it."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[BankProfile]:
+        return profiles_of(person(request))
+
+    def button(self, request: HttpRequest) -> tuple[str, str] | None:
+        return (
+            ("New bank profile", reverse("profile-choose"))
+            if person(request).has_role(Role.ADMINISTRATOR)
+            else None
+        )
+
+    @admin.display(description="Format")
+    def bank_format(self, profile: BankProfile) -> str:
+        return profile.bank_format.title
+
+    def in_use(self, profile: BankProfile) -> str:
+        return badge("In use", "good") if profile.is_active else badge("Closed", "")
+
+
+class RowsAdmin(ListAdmin):
+    """Register it for a proxy of `BatchRow`."""
+
+    kinds: ClassVar[tuple[str, ...]]
+    list_display = ("who", "account", "reference", "sum", "outcome", "reason", "in_batch")
+    list_filter = ("status", "batch__state", ("batch__profile", OwnProfiles))
+    search_fields = ("name", "account__exact", "reference__exact", "amount__exact")
+    search_help_text = "Name, account, reference or amount"
+    ordering = ("-pk",)
+    empty_value_display = ""
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[BatchRow]:
+        rows: QuerySet[BatchRow] = super().get_queryset(request).select_related("batch").defer("content")
+        return rows.filter(batch__kind__in=self.kinds, batch__profile__in=person(request).profile_ids())
+
+    @admin.display(description="Name", ordering="name")
+    def who(self, row: BatchRow) -> str:
+        return row.name or f"Row {row.number}"
+
+    @admin.display(description="Amount")
+    def sum(self, row: BatchRow) -> str:
+        return figure(money(row.amount, row.currency))
+
+    @admin.display(ordering="status")
+    def outcome(self, row: BatchRow) -> str:
+        words = (
+            kind_named(row.batch.kind).outcome_in_words(row) if row.status else row.batch.get_state_display()
+        )
+        return badge(words, row.tone)
+
+    @admin.display(description="Batch", ordering="batch")
+    def in_batch(self, row: BatchRow) -> str:
+        return format_html('<a class="link" href="{}">{}</a>', row.batch.get_absolute_url(), row.batch_id)

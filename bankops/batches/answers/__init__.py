@@ -1,0 +1,1 @@
+"""From a returned file to an outcome on each row."""

@@ -1,0 +1,71 @@
+"""A failure that the bank's answer leaves in doubt counts once two people say that nothing went through."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bankops.access.models import OPERATORS, User
+from bankops.approvals.models import Proposal
+from bankops.approvals.proposals import Action, propose
+from bankops.batches import claims
+from bankops.batches.models import BatchRow, State
+from bankops.batches.states import changing, log
+from bankops.batches.tallies import refresh_tally
+from bankops.filters import count_of
+from bankops.refusal import Refused
+
+_ANSWERED = (State.SENT, State.SETTLED, State.REFUSED)
+_MOST_SHOWN = 500
+
+
+def ask_to_confirm(batch_id: int, user: User, reason: str) -> Proposal:
+    if not reason:
+        raise Refused(
+            "Say how you know that nothing went through: whom you asked, or which statement you read."
+        )
+    with changing(batch_id, user, OPERATORS, _ANSWERED, "confirmed as failed") as batch:
+        doubted = batch.rows.exclude(doubt="")
+        if not (count := doubted.count()):
+            raise Refused("No row of this batch is in doubt.")
+        title = f"Confirm that {count_of(count, 'row')} of batch {batch.pk} did not go through"
+        proposal = propose(
+            ConfirmFailures,
+            user,
+            batch.pk,
+            title,
+            reason=reason,
+            batch_id=batch.pk,
+            profile_id=batch.profile_id,
+        )
+        doubted.update(confirmation_id=proposal.pk)  # any later answer about a row takes it out again
+    return proposal
+
+
+class ConfirmFailures(Action):
+    name = "confirm-failures"
+    caution = "Once you agree, these rows can be sent again. Ask the bank yourself, or read the statement."
+    template = "answers/doubted.html"
+
+    def evidence(self, proposal: Proposal) -> Mapping[str, Any]:
+        rows = BatchRow.objects.filter(batch_id=int(proposal.target), confirmation_id=proposal.pk)
+        return {
+            "rows": rows.order_by("number")[:_MOST_SHOWN],
+            "not_shown": max(rows.count() - _MOST_SHOWN, 0),
+        }
+
+    def carry_out(self, proposal: Proposal, approver: User) -> None:
+        with changing(int(proposal.target), approver, [self.role], _ANSWERED, "confirmed as failed") as batch:
+            rows = batch.rows.filter(confirmation_id=proposal.pk)
+            if not (numbers := list(rows.values_list("number", flat=True))):
+                raise Refused(
+                    "The bank has answered for these rows since, so there is nothing to confirm. Decline it."
+                )
+            rows.update(doubt="")
+            claims.release(batch.pk, numbers, bank_may_have_seen=True)
+            batch.advice = ""
+            refresh_tally(batch)
+            log(
+                batch,
+                approver,
+                "failures-confirmed",
+                f"{count_of(len(numbers), 'row')} may now be sent again.",
+            )

@@ -1,0 +1,28 @@
+"""What an approval covers, and the one way in which it is undone."""
+
+from collections.abc import Iterator, Sequence
+
+from bankops.access.models import User
+from bankops.approvals.signing import void_approvals
+from bankops.batches import claims
+from bankops.batches.importing import check_again
+from bankops.batches.models import Batch, State
+from bankops.batches.states import log, move
+from bankops.records.rows import Row
+
+
+def approved_content(batch: Batch, rows: Sequence[Row]) -> Iterator[object]:
+    profile = batch.profile
+    yield [profile.pk, profile.format, profile.time_zone, profile.settings, batch.kind, batch.settings]
+    for row in rows:
+        yield [row.number, row, dict(row.children)]
+
+
+def return_to_draft(batch: Batch, user: User | None, action: str, comment: str) -> None:
+    """Rows that a checker left out stay out: they may be in another batch by now."""
+    move(batch, State.DRAFT)
+    void_approvals(batch.pk)
+    claims.release(batch.pk)
+    batch.comment = comment
+    log(batch, user, action, comment)
+    check_again(batch, user)

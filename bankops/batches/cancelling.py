@@ -1,0 +1,63 @@
+"""Cancelling a batch: alone while its file cannot be at the bank, and with a second person after that."""
+
+from bankops.access.models import OPERATORS, User
+from bankops.approvals.models import Proposal
+from bankops.approvals.proposals import Action, propose
+from bankops.batches import claims, row_store
+from bankops.batches.models import BankFile, Batch, State
+from bankops.batches.states import changing, log, move
+from bankops.refusal import Refused
+
+CANCELLABLE = (State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY, State.SENT)
+
+
+def may_be_at_bank(batch: Batch) -> bool:
+    return BankFile.objects.filter(batch=batch, released_at__isnull=False).exists()
+
+
+def cancel(batch_id: int, user: User, reason: str) -> Proposal | None:
+    """Gives the proposal, where a second person must agree."""
+    if not reason:
+        raise Refused("Say why the batch is cancelled.")
+    with changing(batch_id, user, OPERATORS, CANCELLABLE, "cancelled") as batch:
+        _ensure_unanswered(batch)
+        if not may_be_at_bank(batch):
+            _cancel(batch, user, reason)
+            return None
+        title = f"Cancel batch {batch.pk}, whose file has been downloaded"
+        return propose(
+            CancelDownloaded,
+            user,
+            batch.pk,
+            title,
+            reason=reason,
+            batch_id=batch.pk,
+            profile_id=batch.profile_id,
+        )
+
+
+class CancelDownloaded(Action):
+    name = "cancel-batch"
+    caution = (
+        "Cancelling here stops nothing at the bank. "
+        "Agree only once you know that the bank does not have this "
+        "file, or has deleted it: otherwise its rows may be sent again and go through twice."
+    )
+
+    def carry_out(self, proposal: Proposal, approver: User) -> None:
+        with changing(int(proposal.target), approver, [self.role], CANCELLABLE, "cancelled") as batch:
+            _ensure_unanswered(batch)
+            _cancel(batch, approver, proposal.reason)
+
+
+def _ensure_unanswered(batch: Batch) -> None:
+    if row_store.live_rows(batch.pk).exclude(status="").exists():
+        raise Refused("The bank has already answered for rows of this batch, so it cannot be cancelled.")
+
+
+def _cancel(batch: Batch, user: User, reason: str) -> None:
+    move(batch, State.CANCELLED)
+    batch.job, batch.comment = None, reason
+    row_store.live_rows(batch.pk).update(is_withdrawn=True)
+    claims.release(batch.pk, bank_may_have_seen=may_be_at_bank(batch))
+    log(batch, user, "cancelled", f"Cancelled the batch: {reason}")

@@ -1,0 +1,109 @@
+"""The questions that a held answer can put to a person."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from django import forms
+from django.http import QueryDict
+
+from bankops.access.models import User
+from bankops.batches.answers import status_sheets
+from bankops.batches.forms.reading import ColumnsForm
+from bankops.batches.models import BankProfile
+from bankops.batches.states import batches_of
+from bankops.forms import PlainForm
+from bankops.records.answers import Status
+
+_RECENT_BATCHES = 200
+
+
+class Question(Protocol):
+    def is_valid(self) -> bool: ...
+
+    def choices(self) -> Mapping[str, Any]: ...
+
+
+class _Simple(PlainForm):
+    """Each field is named for the choice that it makes."""
+
+    def __init__(self, fields: Mapping[str, forms.Field], data: QueryDict | None) -> None:
+        super().__init__(data)
+        self.fields.update(fields)
+
+    def choices(self) -> Mapping[str, Any]:
+        return self.cleaned_data
+
+
+class _Words(PlainForm):
+    def __init__(self, words: list[str], data: QueryDict | None) -> None:
+        super().__init__(data)
+        self.words = words
+        meanings = [("", ""), *((status.value, status.capitalize()) for status in Status)]
+        for place, word in enumerate(words):
+            self.fields[f"word_{place}"] = forms.ChoiceField(label=f"“{word}” means", choices=meanings)
+
+    def choices(self) -> Mapping[str, Any]:
+        return {
+            "words": dict(
+                zip(map(status_sheets.word_key, self.words), self.cleaned_data.values(), strict=True)
+            )
+        }
+
+
+class _Columns(ColumnsForm):
+    def choices(self) -> Mapping[str, Any]:
+        return {"columns": self.mapping()}
+
+
+def question_form(user: User, question: Mapping[str, Any], data: QueryDict | None) -> Question:
+    match question["ask"]:
+        case "columns":
+            return _Columns(status_sheets.TABLE, question["columns"], data)
+        case "words":
+            return _Words(question["words"], data)
+        case "worksheet":
+            return _Simple(
+                {"worksheet": forms.ChoiceField(choices=[(name, name) for name in question["worksheets"]])},
+                data,
+            )
+        case "strangers":
+            return _Simple(
+                {"skip_strangers": forms.BooleanField(label="Skip those rows, and apply the rest")}, data
+            )
+        case "profile":
+            profiles = BankProfile.objects.filter(pk__in=user.profile_ids()).values_list("pk", "name")
+            return _Simple(
+                {
+                    "profile": forms.TypedChoiceField(
+                        label="It is a status sheet for", choices=[("", ""), *profiles], coerce=int
+                    )
+                },
+                data,
+            )
+    return _Simple(_batch_fields(user, question), data)
+
+
+def _batch_fields(user: User, question: Mapping[str, Any]) -> Mapping[str, forms.Field]:
+    sent = (
+        batches_of(user)
+        .filter(bank_file__released_at__isnull=False)
+        .select_related("bank_file__stored", "profile")
+    )
+    likely = question.get("batches")
+    batches = sent.filter(pk__in=likely) if likely else sent
+    choices = [
+        (batch.pk, f"{batch} ({batch.profile}, {batch.bank_file})") for batch in batches[:_RECENT_BATCHES]
+    ]
+    fields: dict[str, forms.Field] = {
+        "batch": forms.TypedChoiceField(
+            label="It answers",
+            choices=[("", "" if likely else "Look for its batch again"), *choices],
+            coerce=int,
+            empty_value=None,
+            required=bool(likely),
+            help_text="Its content must still match. Failures matched by hand take a second person.",
+        )
+    }
+    if question.get("by_order"):
+        fields["by_order"] = forms.BooleanField(label="Its lines are in the order of the file that we sent")
+    return fields

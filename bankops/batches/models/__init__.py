@@ -1,0 +1,20 @@
+from bankops.batches.models.batches import Batch, FormToken, State
+from bankops.batches.models.files import AppliedAnswer, BankFile, FileNumber, ReturnedFile
+from bankops.batches.models.profiles import BankProfile, SheetMapping
+from bankops.batches.models.rows import BatchFinding, BatchRow, Claim, RowStatus
+
+__all__ = [
+    "AppliedAnswer",
+    "BankFile",
+    "BankProfile",
+    "Batch",
+    "BatchFinding",
+    "BatchRow",
+    "Claim",
+    "FileNumber",
+    "FormToken",
+    "ReturnedFile",
+    "RowStatus",
+    "SheetMapping",
+    "State",
+]

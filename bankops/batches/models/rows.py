@@ -1,0 +1,124 @@
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from bankops.batches.models.batches import Batch
+
+
+class RowStatus(models.TextChoices):
+    OPEN = "", "No answer"
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    PENDING = "pending"
+    STOPPED = "stopped"
+    LEFT_OUT = "left_out", "Left out"
+
+
+FAILURES = (RowStatus.REJECTED, RowStatus.STOPPED)
+_TONES = {"accepted": "good", "rejected": "bad", "stopped": "bad", "pending": "busy", "left_out": "warn"}
+
+
+class BatchRow(models.Model):
+    """A payment, a mandate request or a mapper request. Written in bulk, hence the database defaults."""
+
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="rows", db_index=False)
+    number = models.PositiveIntegerField(help_text="As the sheet shows it. Typed rows follow on.")
+    content = models.TextField(help_text="JSON: see row_store.")
+    is_typed = models.BooleanField(db_default=False)
+    revision = models.PositiveIntegerField(db_default=0)
+
+    # The format's summary of the content, for lists, totals and search.
+    name = models.TextField(db_default="")
+    bank = models.TextField(db_default="")
+    account = models.TextField(db_default="")
+    reference = models.TextField(db_default="")
+    amount = models.TextField(db_default="", help_text="Text, because SQLite keeps decimals as floats.")
+    currency = models.CharField(max_length=3, db_default="")
+
+    status = models.CharField(max_length=8, choices=RowStatus, db_default="")
+    code = models.TextField(db_default="")
+    reason = models.TextField(db_default="")
+    bank_reference = models.TextField(db_default="")
+    registered_name = models.TextField(db_default="")
+    failed_with_file = models.BooleanField(db_default=False, help_text="The bank refused the whole file.")
+    is_returned = models.BooleanField(db_default=False, help_text="It was accepted before it failed.")
+    doubt = models.TextField(db_default="", help_text="Why its failure does not count yet.")
+    confirmation_id = models.BigIntegerField(null=True, help_text="The proposal that would lift the doubt.")
+
+    is_withdrawn = models.BooleanField(db_default=False, help_text="Its batch was cancelled.")
+    retry_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="retries", db_index=False)
+    first_attempt_id = models.BigIntegerField(null=True)
+
+    class Meta:
+        verbose_name = "row"
+        constraints = (
+            models.UniqueConstraint(fields=("batch", "number"), name="one_row_a_number"),
+            models.UniqueConstraint(
+                fields=("retry_of",),
+                condition=Q(is_withdrawn=False, retry_of__isnull=False),
+                name="one_retry",
+            ),
+        )
+        indexes = (
+            models.Index(fields=("reference",)),
+            models.Index(fields=("batch", "status"), condition=~Q(status=""), name="answered_rows"),
+            models.Index(fields=("retry_of",), condition=Q(retry_of__isnull=False), name="retries"),
+            models.Index(
+                fields=("first_attempt_id",), condition=Q(first_attempt_id__isnull=False), name="attempts"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"Row {self.number} of batch {self.batch_id}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("row", args=[self.batch_id, self.pk])
+
+    @property
+    def tone(self) -> str:
+        return "warn" if self.doubt else _TONES.get(self.status, "")
+
+
+class BatchFinding(models.Model):
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="findings", db_index=False)
+    is_from_sheet = models.BooleanField(help_text="Only a new sheet, or editing its row, takes it away.")
+    owner = models.PositiveIntegerField(
+        null=True, help_text="The number of the batch's row that it is about."
+    )
+    severity = models.CharField(max_length=7)
+    code = models.CharField(max_length=60)
+    message = models.TextField()
+    row = models.PositiveIntegerField(null=True)
+    column = models.TextField()
+    key = models.TextField()
+    cell = models.TextField()
+    worksheet = models.TextField()
+    value = models.TextField()
+    is_on_line = models.BooleanField(help_text="It is about a line under the row, such as an invoice.")
+
+    class Meta:
+        indexes = (models.Index(fields=("batch", "owner")),)
+
+    def __str__(self) -> str:
+        return self.message
+
+    @property
+    def place(self) -> str:
+        where = self.cell or (f"{'line' if self.is_on_line else 'row'} {self.row}" if self.row else "")
+        return f"{self.worksheet} {where}".strip() if self.is_on_line else where
+
+
+class Claim(models.Model):
+    """Something that only one submitted row may have: a reference, or the right to change a record."""
+
+    scope = models.CharField(max_length=100)
+    value = models.TextField()
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="claims")
+    number = models.PositiveIntegerField()
+    is_lasting = models.BooleanField(help_text="It stays once the bank may have seen the row.")
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=("scope", "value"), name="claimed_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.scope} {self.value}"

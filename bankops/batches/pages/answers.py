@@ -1,0 +1,105 @@
+"""The one page that takes any returned file, and what became of each."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+
+from bankops.access.models import OPERATORS, Role
+from bankops.approvals.models import Proposal
+from bankops.batches.answers import receiving
+from bankops.batches.forms.answers import question_form
+from bankops.batches.models import ReturnedFile
+from bankops.batches.pages.common import find_batch
+from bankops.encryption import files
+from bankops.pages import Request, download, form_data, page, posted, show
+from bankops.refusal import Refused
+
+
+@page()
+def upload_page(request: Request, batch_id: int | None = None) -> HttpResponse:
+    batch = find_batch(request, batch_id) if batch_id else None
+    if request.method == "POST":
+        if not (uploads := request.FILES.getlist("files")):
+            raise Refused("Choose one or more files from the bank.")
+        received = [
+            receiving.receive(request.user, each.name or "", each.read(), from_batch=batch)
+            for each in uploads
+        ]
+        return redirect(received[0] if len(received) == 1 else "answers")
+    answers = (
+        receiving.answers_of(request.user)
+        .select_related("stored", "uploaded_by")
+        .prefetch_related("applications")
+    )
+    listed = Paginator(answers, 30).get_page(request.GET.get("page"))
+    return show(
+        request,
+        "answers/upload.html",
+        "The bank's answers",
+        batch=batch,
+        listed=listed,
+        can_upload=request.user.has_role(*OPERATORS),
+    )
+
+
+@page()
+def answer_page(request: Request, answer_id: int) -> HttpResponse:
+    return _show_answer(request, _find(request, answer_id))
+
+
+@page(*OPERATORS, post_only=True)
+def answer_question(request: Request, answer_id: int) -> HttpResponse:
+    returned = _find(request, answer_id)
+    if returned.state != ReturnedFile.State.HELD:
+        raise Refused(f"This file is now “{returned.get_state_display()}”, so nothing was done.")
+    form = question_form(request.user, returned.question, form_data(request))
+    if not form.is_valid():
+        return _show_answer(request, returned, {"form": form})
+    receiving.answer_question(returned.pk, request.user, form.choices())
+    return redirect(returned)
+
+
+@page(*OPERATORS, post_only=True)
+def dismiss(request: Request, answer_id: int) -> HttpResponse:
+    receiving.dismiss(_find(request, answer_id).pk, request.user, posted(request, "reason"))
+    messages.success(request, "The file is set aside. It stays on record.")
+    return redirect("answers")
+
+
+@page(*OPERATORS, Role.AUDITOR)
+def download_answer(request: Request, answer_id: int) -> HttpResponseBase:
+    returned = _find(request, answer_id)
+    content = files.read(returned.stored)
+    with transaction.atomic():
+        receiving.log_answer(returned, request.user, "answer-downloaded", "Downloaded it.")
+    return download(returned.stored.name, content)
+
+
+def _find(request: Request, answer_id: int) -> ReturnedFile:
+    return get_object_or_404(receiving.answers_of(request.user), pk=answer_id)
+
+
+def _show_answer(
+    request: Request, returned: ReturnedFile, context: Mapping[str, Any] | None = None
+) -> HttpResponse:
+    can_act = request.user.has_role(*OPERATORS)
+    asks = can_act and returned.state == ReturnedFile.State.HELD
+    return show(
+        request,
+        "answers/answer.html",
+        f"Answer {returned.pk}: {returned}",
+        returned=returned,
+        applications=returned.applications.filter(
+            batch__profile__in=request.user.profile_ids()
+        ).select_related("batch"),
+        proposal=Proposal.objects.filter(payload__answer=returned.pk).first(),
+        can_act=can_act,
+        can_download=request.user.has_role(*OPERATORS, Role.AUDITOR),
+        **(context or {"form": question_form(request.user, returned.question, None) if asks else None}),
+    )

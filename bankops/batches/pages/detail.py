@@ -1,0 +1,260 @@
+"""A batch's own page, at whatever step it is."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.conf import settings
+from django.core.paginator import Paginator
+from django.db.models import Count, Min, Q, QuerySet
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+
+from bankops.access.models import OPERATORS, Role, User
+from bankops.approvals.models import Proposal
+from bankops.approvals.signing import maker_ids
+from bankops.audit.models import Entry
+from bankops.batches import row_store
+from bankops.batches.cancelling import CANCELLABLE, may_be_at_bank
+from bankops.batches.drafting import why_not_replaceable
+from bankops.batches.forms.declared import in_words
+from bankops.batches.kinds import Terms, terms_of
+from bankops.batches.models import BankFile, Batch, BatchFinding, BatchRow, RowStatus, State
+from bankops.batches.pages.common import find_batch, show_batch
+from bankops.batches.pages.steps import marked_to_leave_out
+from bankops.batches.retries import RETRYABLE, retryable
+from bankops.batches.sending import retries_at_risk
+from bankops.pages import Request, asked, download, page
+from bankops.records.findings import Severity
+from bankops.records.settings import Scope
+from bankops.sheets.writing import rows_as_xlsx
+
+_STEPS = (State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY, State.SENT, State.SETTLED)
+_ROWS_A_PAGE = 50
+_FINDINGS_SHOWN = 10
+_ENTRIES_SHOWN = 100
+
+
+@dataclass
+class FindingGroup:
+    severity: str
+    code: str
+    column: str
+    count: int
+    first: Sequence[BatchFinding]
+
+
+@page()
+def batch_page(request: Request, batch_id: int) -> HttpResponse:
+    batch, user = find_batch(request, batch_id), request.user
+    terms = terms_of(batch)
+    is_own = user.pk in maker_ids(batch.pk)
+    can_approve = batch.state == State.AWAITING and user.has_role(Role.CHECKER) and not is_own
+    marks = marked_to_leave_out(request, batch) if can_approve else {}
+    entries = Entry.objects.filter(batch_id=batch.pk).select_related("actor")
+    return show_batch(
+        request,
+        batch,
+        "batches/batch.html",
+        str(batch),
+        steps=_steps(batch),
+        facts=list(_facts(terms)),
+        outcomes=list(_outcomes(batch, terms)),
+        groups=_finding_groups(batch),
+        timeline=Paginator(entries, _ENTRIES_SHOWN).get_page(request.GET.get("earlier")),
+        alarms=entries.filter(action="alarm"),
+        to_approve=_without(batch, marks),
+        can_download_copy=_can_download_copy(batch, user),
+        proposals=batch.proposals.filter(state=Proposal.State.WAITING),
+        answers=batch.applied_answers.select_related("answer__stored"),
+        marks=sorted(marks.items()),
+        is_own=is_own,
+        can_approve=can_approve,
+        can_make=user.has_role(Role.MAKER),
+        can_edit=user.has_role(Role.MAKER) and batch.state == State.DRAFT,
+        can_operate=user.has_role(*OPERATORS),
+        can_cancel=user.has_role(*OPERATORS)
+        and batch.state in CANCELLABLE
+        and batch.row_count == batch.tally.get("open", {}).get("count", 0),
+        may_be_at_bank=may_be_at_bank(batch),
+        takes_sheets=not why_not_replaceable(batch),
+        retries=[
+            (status, count)
+            for status in RETRYABLE
+            if status in batch.tally and (count := retryable(batch, status).count())
+        ],
+        doubts=batch.rows.exclude(doubt="").values_list("doubt", flat=True).distinct()
+        if batch.tally.get("doubted")
+        else [],
+        is_demo=settings.DEMO,
+        **_about_file(batch, terms),
+        **_rows(request, batch, terms, marks),
+    )
+
+
+@page()
+def findings_page(request: Request, batch_id: int) -> HttpResponse:
+    batch = find_batch(request, batch_id)
+    alike = batch.findings.filter(**{name: asked(request, name) for name in ("severity", "code", "column")})
+    listed = Paginator(alike.order_by("pk"), 200).get_page(request.GET.get("page"))
+    findings = _with_row_ids(batch, list(listed))
+    return show_batch(
+        request,
+        batch,
+        "batches/findings.html",
+        f"Findings in batch {batch.pk}",
+        listed=listed,
+        findings=findings,
+        can_edit=batch.state == State.DRAFT and request.user.has_role(Role.MAKER),
+    )
+
+
+@page()
+def rows_workbook(request: Request, batch_id: int) -> HttpResponseBase:
+    batch = find_batch(request, batch_id)
+    table = terms_of(batch).table
+    return download(
+        f"batch-{batch.pk}-rows.xlsx", rows_as_xlsx(table, row_store.load(batch, table, masked=True))
+    )
+
+
+def _without(batch: Batch, marks: Mapping[int, str]) -> Mapping[str, Any]:
+    """What the checker is about to approve."""
+    totals = {
+        currency: Decimal(total) for currency, total in batch.tally.get("all", {}).get("totals", {}).items()
+    }
+    for currency, amount in (
+        batch.rows.filter(number__in=marks).exclude(amount="").values_list("currency", "amount")
+    ):
+        totals[currency] -= Decimal(amount)
+    return {
+        "count": batch.row_count - len(marks),
+        "totals": {key: f"{each:f}" for key, each in totals.items() if each},
+    }
+
+
+def _can_download_copy(batch: Batch, user: User) -> bool:
+    if user.has_role(*OPERATORS) and batch.state in (State.SENT, State.SETTLED, State.REFUSED):
+        return True
+    return user.has_role(Role.AUDITOR) and not user.has_role(*OPERATORS) and may_be_at_bank(batch)
+
+
+def _steps(batch: Batch) -> list[tuple[str, str]]:
+    if batch.state == State.CANCELLED:
+        return []
+    states = [*_STEPS[:-1], State.REFUSED] if batch.state == State.REFUSED else list(_STEPS)
+    now = states.index(State(batch.state))
+    return [
+        (state.label, "done" if place < now else "now" if place == now else "")
+        for place, state in enumerate(states)
+    ]
+
+
+def _facts(terms: Terms) -> Iterator[tuple[str, str]]:
+    own = [
+        each
+        for each in terms.profile.bank_format.settings
+        if each.scope is Scope.PROFILE and each.field.required
+    ]
+    for setting in (*own, *terms.kind.batch_settings(terms.profile)):
+        if value := terms.settings[setting.field.key]:
+            yield setting.field.title, in_words(setting.field, value)
+
+
+def _outcomes(batch: Batch, terms: Terms) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
+    is_answered = batch.tally.get("open", {}).get("count", 0) != batch.row_count
+    for status in RowStatus:
+        if (group := batch.tally.get(status or "open")) and (status or is_answered):
+            yield (
+                status or "open",
+                terms.kind.accepted_word if status == RowStatus.ACCEPTED else status.label,
+                group,
+            )
+
+
+def _finding_groups(batch: Batch) -> list[FindingGroup]:
+    kinds = batch.findings.values_list("severity", "code", "column").annotate(Count("pk"), Min("pk"))
+    groups = []
+    for severity, code, column, count, first_id in sorted(
+        kinds, key=lambda each: (list(Severity).index(each[0]), each[4])
+    ):
+        alike = batch.findings.filter(pk__gte=first_id, severity=severity, code=code, column=column)
+        groups.append(
+            FindingGroup(
+                severity, code, column, count, list(alike.order_by("pk")[: min(count, _FINDINGS_SHOWN)])
+            )
+        )
+    _with_row_ids(batch, [finding for group in groups for finding in group.first])
+    return groups
+
+
+def _with_row_ids(batch: Batch, findings: Sequence[BatchFinding]) -> Sequence[BatchFinding]:
+    ids = dict(batch.rows.filter(number__in={each.owner for each in findings}).values_list("number", "pk"))
+    for finding in findings:
+        finding.row_id = ids.get(finding.owner or 0)  # type: ignore[attr-defined]
+    return findings
+
+
+def _about_file(batch: Batch, terms: Terms) -> Mapping[str, Any]:
+    written = BankFile.objects.filter(batch=batch).select_related("stored").first()
+    if batch.state != State.FILE_READY:
+        return {"bank_file": written}
+    today = terms.settings.but()
+    today.today = batch.profile.today()
+    stale = [
+        each.message
+        for each in batch.profile.bank_format.check_settings(today)
+        if each.severity is Severity.ERROR
+    ]
+    return {"bank_file": written, "stale": stale, "risk": retries_at_risk(batch)}
+
+
+def _rows(request: Request, batch: Batch, terms: Terms, marks: Mapping[int, str]) -> Mapping[str, Any]:
+    show, words = asked(request, "show"), asked(request, "q")
+    rows = (
+        _filtered(batch, show, words)
+        .order_by("number")
+        .select_related("retry_of")
+        .defer("content", "retry_of__content")
+    )
+    listed = Paginator(rows, _ROWS_A_PAGE).get_page(request.GET.get("page"))
+    shown = list(listed)
+    on_rows = batch.findings.filter(owner__in=[row.number for row in shown]).exclude(severity=Severity.NOTE)
+    worst = dict(on_rows.order_by("-severity").values_list("owner", "severity"))
+    retries = BatchRow.objects.filter(retry_of__in=shown, is_withdrawn=False)
+    retried_in = dict(retries.values_list("retry_of", "batch_id"))
+    return {
+        "listed": listed,
+        "rows": [
+            {
+                "row": row,
+                "worst": worst.get(row.number),
+                "mark": marks.get(row.number),
+                "retried_in": retried_in.get(row.pk),
+            }
+            | {"outcome": terms.kind.outcome_in_words(row) if row.status else ""}
+            for row in shown
+        ],
+        "has": {
+            name: any(getattr(row, name) for row in shown) for name in (*row_store.COLUMNS[1:], "status")
+        },
+        "show": show,
+        "q": words,
+    }
+
+
+def _filtered(batch: Batch, show: str, words: str) -> QuerySet[BatchRow]:
+    rows = batch.rows.all()
+    if show in list(Severity):
+        rows = rows.filter(number__in=batch.findings.filter(severity=show).values("owner"))
+    elif show:
+        rows = rows.filter(status="" if show == "open" else show)
+    if words:
+        rows = rows.filter(
+            Q(name__icontains=words)
+            | Q(account__contains=words)
+            | Q(reference__icontains=words)
+            | Q(amount=words.replace(",", ""))
+        )
+    return rows

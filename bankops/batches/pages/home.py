@@ -1,0 +1,107 @@
+"""What waits for the person who is logged in."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import HttpResponse
+
+from bankops.access.models import OPERATORS, Role, User
+from bankops.approvals.models import Participant
+from bankops.approvals.proposals import waiting_for
+from bankops.batches.answers.receiving import answers_of
+from bankops.batches.models import BankProfile, Batch, BatchRow, ReturnedFile, RowStatus, State
+from bankops.batches.retries import free_to_retry
+from bankops.batches.states import batches_of
+from bankops.jobs.models import Job
+from bankops.pages import Request, page, show
+
+_MOST_LISTED = 15
+
+
+class Pile(NamedTuple):
+    title: str
+    batches: list[Batch]
+    more: int
+
+
+@page()
+def home_page(request: Request) -> HttpResponse:
+    user = request.user
+    batches = batches_of(user).select_related("profile", "created_by")
+    held = answers_of(user).filter(state__in=(ReturnedFile.State.HELD, ReturnedFile.State.UNREADABLE))
+    elsewhere = [
+        ("At the bank, waiting for its answer", batches.filter(state=State.SENT)),
+        (
+            "Waiting for someone else to approve",
+            batches.filter(state=State.AWAITING).exclude(pk__in=_to_approve(user, batches)),
+        ),
+    ]
+    return show(
+        request,
+        "batches/home.html",
+        "Home",
+        mine=list(_piles(*_waiting_for(user, batches))),
+        elsewhere=list(_piles(*elsewhere)),
+        proposals=waiting_for(user),
+        answers=held.select_related("stored")[:_MOST_LISTED] if user.has_role(*OPERATORS) else [],
+        setup=_setup_steps() if user.has_role(Role.ADMINISTRATOR) else [],
+        can_make=user.has_role(Role.MAKER),
+        can_operate=user.has_role(*OPERATORS),
+        has_profiles=bool(user.profile_ids()),
+    )
+
+
+def _made_by(user: User) -> Exists:
+    return Exists(Participant.objects.filter(batch=OuterRef("pk"), user=user, part=Participant.Part.MAKER))
+
+
+def _to_approve(user: User, batches: QuerySet[Batch]) -> QuerySet[Batch]:
+    return (
+        batches.filter(~_made_by(user), state=State.AWAITING)
+        if user.has_role(Role.CHECKER)
+        else batches.none()
+    )
+
+
+def _waiting_for(user: User, batches: QuerySet[Batch]) -> Iterator[tuple[str, QuerySet[Batch]]]:
+    yield "To approve", _to_approve(user, batches)
+    if user.has_role(*OPERATORS):
+        yield "Stopped by a fault", batches.filter(job__state=Job.State.FAILED)
+        yield "To download and send", batches.filter(state=State.FILE_READY)
+        yield "To ask the bank about", batches.filter(tally__doubted__gt=0)
+    if user.has_role(Role.MAKER):
+        yield "Your drafts", batches.filter(_made_by(user), state=State.DRAFT)
+        failed = free_to_retry(
+            BatchRow.objects.filter(batch=OuterRef("pk"), status__in=(RowStatus.REJECTED, RowStatus.LEFT_OUT))
+        )
+        has_failures = Q(tally__has_key=RowStatus.REJECTED.value) | Q(tally__has_key=RowStatus.LEFT_OUT.value)
+        yield (
+            "With rows that did not go through",
+            batches.filter(has_failures, Exists(failed), is_put_away=False),
+        )
+
+
+def _piles(*piles: tuple[str, QuerySet[Batch]]) -> Iterator[Pile]:
+    for title, batches in piles:
+        if listed := list(batches[:_MOST_LISTED]):
+            yield Pile(title, listed, batches.count() - len(listed) if len(listed) == _MOST_LISTED else 0)
+
+
+def _setup_steps() -> list[tuple[bool, str, str]]:
+    """Empty once all are done."""
+    people = User.objects.filter(is_active=True)
+    steps = [
+        (BankProfile.objects.exists(), "Add a bank profile: one account at one bank", "profile-choose"),
+        (
+            people.filter(is_maker=True, profiles__isnull=False).exists(),
+            "Add a maker, with that profile",
+            "person-new",
+        ),
+        (
+            people.filter(is_checker=True, profiles__isnull=False).exists(),
+            "Add a checker, with that profile",
+            "person-new",
+        ),
+    ]
+    return [] if all(done for done, _, _ in steps) else steps

@@ -1,0 +1,62 @@
+"""Bank profiles."""
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from bankops.access.models import Role, User
+from bankops.batches.forms.profiles import ProfileForm
+from bankops.batches.models import BankProfile
+from bankops.batches.profiles import in_words, save_profile
+from bankops.pages import Request, form_data, page, posted_number, show
+from bankops.records.registry import all_formats, format_names
+
+
+def profiles_of(user: User) -> QuerySet[BankProfile]:
+    """An administrator manages every profile, without thereby seeing its batches."""
+    profiles = BankProfile.objects.all()
+    return profiles if user.has_role(Role.ADMINISTRATOR) else profiles.filter(pk__in=user.profile_ids())
+
+
+@page(Role.ADMINISTRATOR)
+def choose_format(request: Request) -> HttpResponse:
+    return show(request, "profiles/choose_format.html", "New bank profile", formats=all_formats())
+
+
+@page(Role.ADMINISTRATOR)
+def new_page(request: Request, format_name: str) -> HttpResponse:
+    if format_name not in format_names():
+        raise Http404
+    profile = BankProfile(format=format_name)
+    return _edit(request, profile, f"New bank profile: {profile.bank_format.title}")
+
+
+@page(Role.ADMINISTRATOR)
+def edit_page(request: Request, profile_id: int) -> HttpResponse:
+    profile = get_object_or_404(BankProfile, pk=profile_id)
+    return _edit(request, profile, f"Edit {profile}")
+
+
+@page()
+def profile_page(request: Request, profile_id: int) -> HttpResponse:
+    profile = get_object_or_404(profiles_of(request.user), pk=profile_id)
+    can_edit = request.user.has_role(Role.ADMINISTRATOR)
+    return show(
+        request,
+        "profiles/profile.html",
+        profile.name,
+        profile=profile,
+        facts=in_words(profile).items(),
+        can_edit=can_edit,
+    )
+
+
+def _edit(request: Request, profile: BankProfile, title: str) -> HttpResponse:
+    form = ProfileForm(profile, form_data(request))
+    revision = posted_number(request, "revision") if request.POST else profile.revision
+    if request.POST and (values := form.values()):
+        saved = save_profile(request.user, profile.pk, revision, values)
+        messages.success(request, f"Saved {saved}.")
+        return redirect(saved if profile.pk else "home")
+    return show(request, "profiles/form.html", title, form=form, profile=profile, revision=revision)

@@ -1,0 +1,96 @@
+"""Submitting a batch, and what its checker decides."""
+
+from collections.abc import Mapping
+
+from bankops.access.models import OPERATORS, Role, User
+from bankops.approvals import signing
+from bankops.batches import checks, claims, row_store
+from bankops.batches.approved import approved_content, return_to_draft
+from bankops.batches.importing import check_again
+from bankops.batches.kinds import terms_of
+from bankops.batches.models import Batch, RowStatus, State
+from bankops.batches.sending import write_later
+from bankops.batches.states import changing, log, move
+from bankops.batches.tallies import refresh_tally
+from bankops.filters import count_of, totals
+from bankops.refusal import Refused
+
+
+def submit(batch_id: int, user: User, version: int) -> None:
+    with changing(batch_id, user, [Role.MAKER], [State.DRAFT], "submitted", version) as batch:
+        if batch.unfinished_job:
+            raise Refused("The batch has not been checked to the end yet. Submit it once that is done.")
+        if batch.upload:
+            raise Refused(
+                f"No rows were taken from {batch.upload}. Upload another sheet, or discard that one."
+            )
+        if errors := batch.findings.filter(severity="error").count():
+            raise Refused(f"The batch has {count_of(errors, 'error')}. Correct them, then submit it.")
+        terms = terms_of(batch)
+        rows = row_store.load(batch, terms.table)
+        if stale := checks.verify(batch, terms, rows):
+            check_again(batch, user)
+        else:
+            claims.take(terms, rows)
+            signing.add_makers(batch.pk, [user.pk])
+            batch.submitted_by, batch.comment = user, ""
+            move(batch, State.AWAITING)
+            log(batch, user, "submitted", f"Submitted {_size(batch)} for approval.")
+    if stale:  # outside the transaction, so that the fresh findings are kept
+        raise Refused(f"It was not submitted. {checks.in_words(stale)}")
+
+
+def approve(batch_id: int, user: User, version: int, leave_out: Mapping[int, str] | None = None) -> None:
+    """`leave_out` gives a reason by row number."""
+    with changing(batch_id, user, [Role.CHECKER], [State.AWAITING], "approved", version) as batch:
+        if user.pk in signing.maker_ids(batch.pk):
+            raise Refused(signing.OWN_BATCH)
+        _leave_out(batch, user, leave_out or {})
+        terms = terms_of(batch)
+        rows = row_store.load(batch, terms.table)
+        if not rows:
+            raise Refused("That leaves no rows. Send the batch back instead.")
+        if stale := checks.verify(batch, terms, rows):
+            raise Refused(
+                f"It cannot be approved as it stands. {checks.in_words(stale)} Send it back to the maker."
+            )
+        signing.sign(batch.pk, user, approved_content(batch, rows))
+        move(batch, State.APPROVED)
+        seen = (
+            f", with {count_of(warnings, 'warning')} shown"
+            if (warnings := batch.tally.get("warnings"))
+            else ""
+        )
+        log(batch, user, "approved", f"Approved {_size(batch)}{seen}.")
+        write_later(batch, user)
+
+
+def send_back(batch_id: int, user: User, comment: str) -> None:
+    if not comment:
+        raise Refused("Say what the maker should change.")
+    with changing(batch_id, user, [Role.CHECKER], [State.AWAITING], "sent back") as batch:
+        return_to_draft(batch, user, "sent-back", f"Sent back by {user}: {comment}")
+
+
+def take_back(batch_id: int, user: User) -> None:
+    with changing(batch_id, user, OPERATORS, [State.AWAITING, State.APPROVED], "taken back") as batch:
+        return_to_draft(batch, user, "taken-back", f"Taken back for changes by {user}.")
+
+
+def _leave_out(batch: Batch, user: User, reasons: Mapping[int, str]) -> None:
+    for number, reason in sorted(reasons.items()):
+        if not reason.strip():
+            raise Refused(f"Give a reason for leaving out row {number}.")
+        row = row_store.live_rows(batch.pk).filter(number=number)
+        if not row.update(status=RowStatus.LEFT_OUT, reason=reason):
+            raise Refused(f"The batch has no row {number} to leave out.")
+        batch.findings.filter(owner=number).delete()
+        log(batch, user, "row-left-out", f"Left out row {number}: {reason}")
+    if reasons:
+        claims.release(batch.pk, reasons.keys())
+        refresh_tally(batch)
+
+
+def _size(batch: Batch) -> str:
+    total = totals(batch.tally["all"]["totals"])
+    return count_of(batch.row_count, "row") + (f" ({total})" if total else "")

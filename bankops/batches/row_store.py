@@ -1,0 +1,160 @@
+"""Rows to and from the database.
+
+A row's content is a JSON object. "values" holds what will be sent. "entered" holds what the person gave,
+where that differs, so that the row can be checked afresh under other settings. "refused" holds text that the
+sheet reader would not take. "lines" holds rows under the row, each with its "number". A secret text is stored
+as a pair: its id in the vault, and its masked form.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+
+from bankops import bulk
+from bankops.batches.kinds import Terms
+from bankops.batches.models import Batch, BatchRow, RowStatus
+from bankops.encryption import vault
+from bankops.records.rows import NOWHERE, Origin, Row, mask, mask_numbers
+from bankops.records.table import Table
+
+Content = dict[str, Any]
+COLUMNS = ("content", "name", "bank", "account", "reference", "amount", "currency")
+_TEXTS = ("values", "entered", "refused")
+_to_json = json.JSONEncoder(separators=(",", ":")).encode
+
+
+@dataclass(slots=True)
+class Entered:
+    """A row as it was given, noted before the checks reshape it."""
+
+    values: dict[str, str]
+    refused: Mapping[str, str]
+    lines: Mapping[str, Sequence["Entered"]]
+
+    @classmethod
+    def of(cls, row: Row) -> "Entered":
+        lines = {key: list(map(cls.of, each)) for key, each in row.children.items()}
+        return cls(dict(row), row.refused, lines)
+
+
+def live_rows(batch_id: int) -> QuerySet[BatchRow]:
+    """Those that the batch sends: not the ones that a checker left out."""
+    return BatchRow.objects.filter(batch_id=batch_id).exclude(status=RowStatus.LEFT_OUT).order_by("number")
+
+
+def pack(terms: Terms, rows: Sequence[Row], entered: Sequence[Entered]) -> list[tuple[str, ...]]:
+    """The `COLUMNS` of checked rows."""
+    contents: Iterable[Content] = map(_content, rows, entered)
+    if terms.holds_secrets:
+        contents = list(contents)
+        _hide_secrets(contents, {field.key for field in terms.table.fields if field.secret})
+    return [(_to_json(content), *terms.summarise(row)) for content, row in zip(contents, rows, strict=True)]
+
+
+def insert(batch: Batch, rows: Sequence[Row], packed: Sequence[tuple[str, ...]]) -> None:
+    records = ((batch.pk, row.number, *columns) for row, columns in zip(rows, packed, strict=True))
+    bulk.insert(BatchRow, ("batch_id", "number", *COLUMNS), records)
+
+
+def load(
+    batch: Batch,
+    table: Table,
+    stored: QuerySet[BatchRow] | None = None,
+    *,
+    as_entered: bool = False,
+    masked: bool = False,
+) -> list[Row]:
+    """The rows as they will be sent, or else as they were entered and have yet to be checked."""
+    stored = live_rows(batch.pk) if stored is None else stored
+    records = list(stored.values_list("number", "is_typed", "reference", "content"))
+    contents = [json.loads(record[3]) for record in records]
+    if any(":[" in record[3] for record in records):
+        _show_secrets(contents, masked=masked)
+    typed = {each.key: each.origin for each in (table, *table.children)}
+    from_sheet = typed | {
+        key: Origin(**origin) for key, origin in batch.sheet_reading.get("origins", {}).items()
+    }
+    automatic = [field.key for field in table.fields if field.automatic]
+    rows = []
+    for (number, is_typed, reference, _), content in zip(records, contents, strict=True):
+        if as_entered and reference and "entered" in content:
+            # A reference that we made is kept, since a person may already have noted it down.
+            for key in automatic:
+                if content["values"].get(key) == reference and content["entered"].get(key) == "":
+                    content["made"] = key
+        rows.append(_row(content, number, table.key, typed if is_typed else from_sheet, as_entered))
+    return rows
+
+
+def _content(row: Row, entered: Entered) -> Content:
+    content: Content = {"values": dict(row)}
+    if row != entered.values or row.given:
+        keys = sorted(row.keys() | entered.values.keys())
+        differing = {
+            key: entered.values.get(key, "") for key in keys if entered.values.get(key) != row.get(key)
+        }
+        content["entered"] = differing | {
+            key: "" for key, before in row.given.items() if not before and key in row
+        }
+    if entered.refused:
+        content["refused"] = dict(entered.refused)
+    if row.children:
+        content["lines"] = {
+            key: [
+                _content(*pair) | {"number": pair[0].number}
+                for pair in zip(lines, entered.lines[key], strict=True)
+            ]
+            for key, lines in row.children.items()
+        }
+    return content
+
+
+def _row(
+    content: Content, number: int, table_key: str, origins: Mapping[str, Origin], as_entered: bool
+) -> Row:
+    row = Row(content["values"], number, origins.get(table_key, NOWHERE))
+    if as_entered:
+        for key, text in content.get("entered", {}).items():
+            if key == content.get("made"):
+                row.given = {key: ""}
+            elif text:
+                row[key] = text
+            else:
+                row.pop(key, None)
+    if "refused" in content:
+        row.refused = content["refused"]
+    for key, lines in content.get("lines", {}).items():
+        for line in lines:
+            row.add_child(key, _row(line, line["number"], key, origins, as_entered))
+    return row
+
+
+def _all_texts(contents: Iterable[Content]) -> Iterator[dict[str, Any]]:
+    for content in contents:
+        yield from (content[part] for part in _TEXTS if part in content)
+        for lines in content.get("lines", {}).values():
+            yield from _all_texts(lines)
+
+
+def _hide_secrets(contents: Sequence[Content], secret_keys: set[str]) -> None:
+    places = [
+        (content[part], key)
+        for content in contents
+        for part in _TEXTS
+        for key, text in content.get(part, {}).items()
+        # Faulty text under any heading may be a secret number that slipped a column.
+        if text and (key in secret_keys or (part != "values" and mask_numbers(text) != text))
+    ]
+    ids = vault.deposit({texts[key] for texts, key in places})
+    for texts, key in places:
+        texts[key] = [ids[texts[key]], mask(texts[key]) if key in secret_keys else mask_numbers(texts[key])]
+
+
+def _show_secrets(contents: Sequence[Content], *, masked: bool) -> None:
+    places = [(texts, key) for texts in _all_texts(contents) for key in texts if isinstance(texts[key], list)]
+    plain = {} if masked else vault.reveal({texts[key][0] for texts, key in places})
+    for texts, key in places:
+        texts[key] = texts[key][1] if masked else plain[texts[key][0]]

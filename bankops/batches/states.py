@@ -1,0 +1,75 @@
+"""A batch's lock, and the moves that its state may make."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from bankops.access.models import Role, User
+from bankops.audit.trail import Change, record
+from bankops.batches.models import Batch, State
+from bankops.refusal import Refused
+
+_ANSWERED = {State.SENT, State.SETTLED, State.REFUSED}
+_MOVES = {
+    State.DRAFT: {State.AWAITING, State.CANCELLED},
+    State.AWAITING: {State.APPROVED, State.DRAFT, State.CANCELLED},
+    State.APPROVED: {State.FILE_READY, State.DRAFT, State.CANCELLED},
+    State.FILE_READY: _ANSWERED | {State.CANCELLED},
+    State.SENT: _ANSWERED | {State.CANCELLED},
+    State.SETTLED: _ANSWERED,
+    State.REFUSED: _ANSWERED,
+    State.CANCELLED: set(),
+}
+STALE = "The batch changed after you opened that page, so nothing was done. Look at it again first."
+
+
+def batches_of(user: User) -> QuerySet[Batch]:
+    return Batch.objects.filter(profile__in=user.profile_ids())
+
+
+def require(user: User, profile_id: int, roles: Sequence[Role]) -> None:
+    if not user.has_role(*roles):
+        raise Refused(f"This is for {' or '.join(role.with_article for role in roles)} to do.")
+    if profile_id not in user.profile_ids():
+        raise Refused("You may not use this bank profile. An administrator can give you access.")
+
+
+@contextmanager
+def locked(batch_id: int) -> Iterator[Batch]:
+    """The batch as it is now, which no one else can change until the block has saved it."""
+    with transaction.atomic():
+        batch = Batch.objects.select_for_update().get(pk=batch_id)
+        yield batch
+        batch.version += 1
+        batch.save()
+
+
+@contextmanager
+def changing(
+    batch_id: int,
+    user: User,
+    roles: Sequence[Role],
+    states: Sequence[State],
+    verb: str,
+    version: int | None = None,
+) -> Iterator[Batch]:
+    """`locked`, for a person. With a version, they must have seen the batch as it is now."""
+    with locked(batch_id) as batch:
+        require(user, batch.profile_id, roles)
+        if batch.state not in states:
+            raise Refused(f"This batch is now “{batch.get_state_display()}”, so it cannot be {verb}.")
+        if version is not None and version != batch.version:
+            raise Refused(STALE)
+        yield batch
+
+
+def move(batch: Batch, state: State) -> None:
+    if state not in _MOVES[State(batch.state)]:
+        raise Refused(f"A batch cannot go from “{batch.get_state_display()}” to “{state.label}”.")
+    batch.state = state
+
+
+def log(batch: Batch, user: User | None, action: str, text: str, changes: Sequence[Change] = ()) -> None:
+    record(user, action, text, changes=changes, batch_id=batch.pk, profile_id=batch.profile_id)

@@ -1,0 +1,43 @@
+"""Many rows at once. Model instances cost twenty times what the database does, so they stay off this path."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from django.db import connection, models
+
+T = TypeVar("T")
+
+
+def in_lots(items: Collection[T], size: int = 900) -> Iterator[Sequence[T]]:
+    """Few enough at a time for any database's limit on parameters."""
+    listed = list(items)
+    return (listed[start : start + size] for start in range(0, len(listed), size))
+
+
+def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Columns that are not named take their database defaults."""
+    names = ", ".join(map(connection.ops.quote_name, columns))
+    _execute(f"INSERT INTO {_table(model)} ({names}) VALUES ({', '.join(['%s'] * len(columns))})", rows)
+
+
+def update(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Each row holds the new values, and then the id."""
+    assignments = ", ".join(f"{connection.ops.quote_name(column)} = %s" for column in columns)
+    _execute(f"UPDATE {_table(model)} SET {assignments} WHERE id = %s", rows)
+
+
+def _table(model: type[models.Model]) -> str:
+    return connection.ops.quote_name(model._meta.db_table)
+
+
+def _execute(statement: str, rows: Iterable[Sequence[Any]]) -> None:
+    if listed := list(rows):
+        with connection.cursor() as cursor:
+            cursor.executemany(statement, listed)
+
+
+def delete(rows: models.QuerySet[Any]) -> None:
+    """Without loading them to look for dependants: the database's own foreign keys refuse those."""
+    query, parameters = rows.order_by().values("pk").query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {_table(rows.model)} WHERE id IN ({query})", parameters)

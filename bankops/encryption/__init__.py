@@ -1,0 +1,1 @@
+"""Keys, encrypted files, and the vault of secret numbers."""

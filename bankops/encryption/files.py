@@ -1,0 +1,57 @@
+"""Stored files, under C2SP chunked encryption (AES-256-GCM), which also shows a file cut short or changed."""
+
+import hashlib
+import io
+import re
+import uuid
+
+from cryptography.cobblestone import Cobblestone256Decryptor, Cobblestone256Encryptor
+from cryptography.exceptions import InvalidTag
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+from bankops.encryption.keys import current_key, key_with_id
+from bankops.encryption.models import StoredFile
+from bankops.records.rows import mask
+from bankops.refusal import Refused
+
+_CHUNK = 1 << 20
+_PURPOSE = "stored files"
+
+
+def store(name: str, content: bytes | memoryview) -> StoredFile:
+    """Put the bytes in the storage. The caller saves the record, in the transaction that refers to it."""
+    key, digest, identity = current_key(), hashlib.sha256(content).hexdigest(), uuid.uuid4().hex
+    encryptor = Cobblestone256Encryptor(key.derive(_PURPOSE), digest.encode())
+    sealed, view = io.BytesIO(), memoryview(content)
+    for start in range(0, len(view), _CHUNK):
+        sealed.write(encryptor.update(view[start : start + _CHUNK]))
+    sealed.write(encryptor.finalize())
+    path = default_storage.save(f"{identity[:2]}/{identity}", File(sealed))
+    return StoredFile(name=name, path=path, key_id=key.id, sha256=digest, size=len(view))
+
+
+def read(stored: StoredFile) -> bytes:
+    decryptor = Cobblestone256Decryptor(key_with_id(stored.key_id).derive(_PURPOSE), stored.sha256.encode())
+    content = io.BytesIO()
+    try:
+        with default_storage.open(stored.path) as file:
+            for chunk in file.chunks(_CHUNK):
+                content.write(decryptor.update(chunk))
+        content.write(decryptor.finalize())
+    except FileNotFoundError:
+        raise Refused(f"{stored.name} is missing from the storage. Restore it from a backup.") from None
+    except InvalidTag:
+        raise Refused(
+            f"The stored copy of {stored.name} has been altered. Restore it from a backup."
+        ) from None
+    return content.getvalue()
+
+
+def safe_name(name: str | None) -> str:
+    """An uploaded file's name, fit to show and store. People name a scan after the Aadhaar number on it."""
+    name = "".join(filter(str.isprintable, re.split(r"[/\\]", name or "")[-1])).strip()
+    name = re.sub(
+        r"(?<!\d)\d{4}[ _-]?\d{4}[ _-]?\d{4}(?:[ _-]?\d{4})?(?!\d)", lambda match: mask(match[0]), name
+    )
+    return name[-255:] or "file"

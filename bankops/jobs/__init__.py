@@ -1,0 +1,1 @@
+"""Background work. The database is the truth about it."""

@@ -1,0 +1,33 @@
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from bankops.filters import moment
+from bankops.jobs.models import Job
+from bankops.jobs.pages import jobs_of
+from bankops.lists import ListAdmin, badge, person
+from bankops.navigation import Section, add_link
+
+add_link(Section.OVERSIGHT, "Background jobs", "pending_actions", "admin:jobs_job_changelist")
+_TONES = {"done": "good", "failed": "bad"}
+
+
+@admin.register(Job)
+class JobAdmin(ListAdmin):
+    list_display = ("title", "started", "started_by", "progress", "problem")
+    list_display_links = None
+    list_filter = ("state",)
+    list_select_related = ("started_by",)
+    empty_value_display = ""
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Job]:
+        return jobs_of(person(request))
+
+    @admin.display(ordering="pk")
+    def started(self, job: Job) -> str:
+        return moment(job.created_at)
+
+    @admin.display(ordering="state")
+    def progress(self, job: Job) -> str:
+        words = f"{job.percent}%" if job.state == Job.State.RUNNING else job.get_state_display()
+        return badge(words, _TONES.get(job.state, "busy"))

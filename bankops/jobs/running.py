@@ -1,0 +1,138 @@
+"""Runs one job. It may be asked to run the same job twice, or at the same time as another worker."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from typing import NamedTuple
+
+from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from bankops.jobs.models import Job
+from bankops.records.checking import Progress
+from bankops.records.rows import mask_numbers
+from bankops.refusal import Refused
+
+LEASE = timedelta(seconds=30)
+MOST_ATTEMPTS = 60
+_MOST_DEATHS = 5
+_LONGEST_WAIT_SECONDS = 60
+_SECONDS_BETWEEN_REPORTS = 0.3
+_logger = logging.getLogger(__name__)
+
+
+class Task(NamedTuple):
+    name: str
+    work: Callable[["Attempt"], None]
+
+
+tasks: dict[str, Task] = {}
+
+
+class _OvertakenError(Exception):
+    """Another worker has taken the job over."""
+
+
+class Attempt:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._reported = 0.0
+
+    @property
+    def _held(self) -> QuerySet[Job]:
+        return Job.objects.filter(pk=self.job.pk, attempt=self.job.attempt, state=Job.State.RUNNING)
+
+    def step(self, words: str, start: int, end: int) -> Progress:
+        """Announce a step that takes the job from one percentage to another."""
+        self._held.update(step=words, percent=start)
+
+        def report(done: int, total: int) -> None:
+            if total and time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
+                self._reported = time.monotonic()
+                self._held.update(percent=start + (end - start) * min(done, total) // total)
+
+        return report
+
+    @contextmanager
+    def finishing(self) -> Iterator[None]:
+        """The transaction that stores the job's result. Only one attempt ever commits it."""
+        with transaction.atomic():
+            if not self._held.update(state=Job.State.DONE, percent=100, step="", problem=""):
+                raise _OvertakenError
+            yield
+
+    def run(self) -> None:
+        try:
+            with self._lease_kept():
+                tasks[self.job.task].work(self)
+            self._held.update(state=Job.State.DONE, percent=100, step="", problem="")
+        except _OvertakenError:
+            pass
+        except Refused as refusal:
+            self.fail(str(refusal))
+        except (OSError, OperationalError, InterfaceError) as fault:
+            _logger.warning("Job %s met a fault that may pass", self.job.pk, exc_info=True)
+            self._wait_for_fault(f"The storage or the database failed: {fault}")
+        except Exception as fault:
+            _logger.exception("Job %s failed", self.job.pk)
+            self.fail(f"A fault in bankops stopped this ({type(fault).__name__}). Nothing was changed.")
+
+    def fail(self, problem: str) -> None:
+        self._held.update(state=Job.State.FAILED, problem=problem)
+
+    def _wait_for_fault(self, problem: str) -> None:
+        if self.job.attempt >= MOST_ATTEMPTS:
+            self.fail(mask_numbers(problem))
+            return
+        wait = timedelta(seconds=min(2**self.job.attempt, _LONGEST_WAIT_SECONDS))
+        self._held.update(
+            state=Job.State.WAITING, due_at=timezone.now() + wait, problem=mask_numbers(problem)
+        )
+
+    @contextmanager
+    def _lease_kept(self) -> Iterator[None]:
+        finished = threading.Event()
+
+        def renew() -> None:
+            while not finished.wait(LEASE.total_seconds() / 4):
+                with suppress(DatabaseError):  # if the lease lapses, `finishing` still lets one attempt win
+                    self._held.update(due_at=timezone.now() + LEASE)
+                connection.close()
+
+        threading.Thread(target=renew, daemon=True).start()
+        try:
+            yield
+        finally:
+            finished.set()
+
+
+def due_jobs() -> QuerySet[Job]:
+    """Those waiting for a worker, and those whose worker has stopped renewing its lease."""
+    unfinished = Job.objects.filter(state__in=(Job.State.WAITING, Job.State.RUNNING))
+    return unfinished.filter(due_at__lte=timezone.now()).order_by("pk")
+
+
+def run_job(job_id: int, *, early: bool = False) -> bool:
+    """Whether this call took the job."""
+    takeable = Job.objects.filter(state=Job.State.WAITING) if early else due_jobs()
+    with transaction.atomic():
+        job = takeable.select_for_update().filter(pk=job_id).first()
+        if job is None:
+            return False
+        deaths = job.deaths + (job.state == Job.State.RUNNING)
+        Job.objects.filter(pk=job_id).update(
+            state=Job.State.RUNNING, due_at=timezone.now() + LEASE, attempt=F("attempt") + 1, deaths=deaths
+        )
+        job.refresh_from_db()
+    attempt = Attempt(job)
+    if deaths >= _MOST_DEATHS:  # the job itself may be what kills its workers
+        attempt.fail(
+            f"Its worker stopped {deaths} times while running it. The machine may be short of memory."
+        )
+    else:
+        attempt.run()
+    return True

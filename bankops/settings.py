@@ -1,0 +1,159 @@
+"""Django's settings. What an installation may change comes from the environment: see docs/running.md."""
+
+from pathlib import Path
+from typing import Any
+
+import django_stubs_ext
+import environ
+
+from bankops.installation import DEMO_MARK, data_folder, load_secrets
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+DATA_DIR = data_folder()
+DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+DEMO = (DATA_DIR / DEMO_MARK).exists()
+DEBUG = False
+SECRET_KEY: str = env.str("BANKOPS_SECRET_KEY", "") or load_secrets(DATA_DIR)["secret_key"]
+KEYS: list[str] = env.list("BANKOPS_KEYS", default=[]) or load_secrets(DATA_DIR)["keys"]
+ALLOWED_HOSTS: list[str] = [*env.list("BANKOPS_ALLOWED_HOSTS", default=[]), "127.0.0.1", "localhost", "[::1]"]
+
+INSTALLED_APPS = [
+    "unfold.apps.BasicAppConfig",
+    "bankops.apps.SiteConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "bankops.encryption",
+    "bankops.access",
+    "bankops.audit",
+    "bankops.jobs",
+    "bankops.approvals",
+    "bankops.batches",
+    "payments",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "bankops.access.first_setup.redirect_until_set_up",
+    "bankops.batches.time_zones.show_times_as_at_the_bank",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "bankops.urls"
+WSGI_APPLICATION = "bankops.wsgi.application"
+
+DATABASES: dict[str, dict[str, Any]] = {
+    "default": env.db()
+    if env.str("DATABASE_URL", "") and not DEMO
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "bankops.sqlite3"}
+}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # An immediate transaction is SQLite's lock: it has no SELECT FOR UPDATE.
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# A wheel carries these two folders inside the package; a checkout has them beside it.
+_PACKAGE = Path(__file__).parent
+_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": ["django.contrib.humanize.templatetags.humanize", "bankops.filters"],
+        },
+    }
+]
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
+WHITENOISE_USE_FINDERS = True  # so that there is no collectstatic step to forget
+MEDIA_ROOT = DATA_DIR / "files"
+FILE_UPLOAD_PERMISSIONS = 0o600
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a payment's form holds all its invoice lines
+
+AUTH_USER_MODEL = "access.User"
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "/"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+CSRF_FAILURE_VIEW = "bankops.pages.stale_form"
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+if DEMO:  # cookies do not tell ports apart, and a demo may run beside the real thing
+    SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "demo_sessionid", "demo_csrftoken"
+if env.bool("BANKOPS_HTTPS", default=False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+
+LANGUAGE_CODE = "en"
+USE_I18N = False
+TIME_ZONE = "UTC"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "masked": {
+            "class": "bankops.logs.MaskingFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s %(message)s",
+        }
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "masked"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"waitress.queue": {"level": "ERROR"}},
+}
+
+UNFOLD = {
+    "SITE_TITLE": "bankops",
+    "SITE_HEADER": "bankops",
+    "SITE_SYMBOL": "account_balance",
+    "SITE_URL": None,
+    "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": f"{STATIC_URL}bankops/icon.svg"}],
+    "THEME": "light",
+    "SHOW_HISTORY": False,
+    "ENVIRONMENT": ["Demo: made-up data", "warning"] if DEMO else None,
+    "STYLES": [f"{STATIC_URL}bankops/site.css"],
+    "SCRIPTS": [f"{STATIC_URL}bankops/site.js"],
+    "SIDEBAR": {"navigation": "bankops.navigation.sidebar"},
+    "COLORS": {
+        "primary": {
+            str(weight): f"oklch({lightness}% {chroma} 255)"
+            for weight, lightness, chroma in [
+                *((50, 97, 0.014), (100, 93, 0.032), (200, 88, 0.059), (300, 81, 0.105), (400, 70, 0.15)),
+                *(
+                    (500, 56, 0.18),
+                    (600, 48, 0.17),
+                    (700, 43, 0.15),
+                    (800, 38, 0.13),
+                    (900, 33, 0.1),
+                    (950, 26, 0.08),
+                ),
+            ]
+        }
+    },
+}

@@ -1,0 +1,6 @@
+from bankops.batches.models import BatchRow
+
+
+class Payment(BatchRow):
+    class Meta:
+        proxy = True

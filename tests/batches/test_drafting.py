@@ -1,0 +1,189 @@
+import uuid
+
+import pytest
+
+from bankops.audit.models import Entry
+from bankops.batches import drafting, review
+from bankops.batches.kinds import kind_named, terms_of
+from bankops.batches.models import Batch
+from bankops.encryption import files
+from bankops.records.rows import Row
+from bankops.refusal import Refused
+from tests.office import HEADINGS, PAYEES, fresh, rows_of, sheet
+
+FAULTY = (PAYEES[0], ("Arun Nair", "Bank of Atlantis", "836203588395", "12.345", "INV2"))
+TYPED = {"name": "Devi Pillai", "bank": "POSB", "account": "012-345678-9", "amount": "5"}
+
+
+def found(batch, severity="error"):
+    return list(
+        batch.findings.filter(severity=severity).order_by("cell").values_list("cell", "code", "value")
+    )
+
+
+def typed(batch, values=TYPED):
+    return Row(values, 0, terms_of(batch).table.origin)
+
+
+def test_a_sheet_becomes_rows_with_an_exact_total(office):
+    batch = office.draft()
+    assert batch.tally["all"] == {"count": 3, "totals": {"SGD": "1220.29"}}
+    assert [row["account"] for row in rows_of(batch)] == ["0077180612", "836203588395", "3012129038"]
+
+
+def test_every_fault_is_reported_with_its_cell_and_value_and_the_row_is_kept(office):
+    batch = office.draft(sheet(FAULTY))
+    assert found(batch) == [
+        ("B3", "unknown-bank", "Bank of Atlantis"),
+        ("D3", "fraction-of-a-cent", "12.345"),
+    ]
+    assert batch.row_count == 2
+    with pytest.raises(Refused, match="2 errors"):
+        review.submit(batch.pk, office.maker, batch.version)
+
+
+def test_editing_a_faulty_row_clears_its_findings_and_is_audited(office):
+    batch = office.draft(sheet(FAULTY))
+    row = batch.rows.get(number=3)
+
+    drafting.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
+
+    assert (found(batch), fresh(batch).tally["all"]["totals"]) == ([], {"SGD": "24.99"})
+    assert ["Account number", "836203588395", "0123456789"] in Entry.objects.get(action="row-changed").changes
+
+
+def test_editing_one_row_keeps_the_findings_and_made_references_of_the_others(office):
+    batch = office.draft(
+        sheet([("José", "DBS", "1", "1.00", ""), ("#N/A", "DBS", "2", "1.00", ""), PAYEES[0]])
+    )
+    before = found(batch), found(batch, "note"), rows_of(batch)[0]["end_to_end_id"]
+    row = batch.rows.get(number=4)
+
+    drafting.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
+
+    assert before[0]
+    assert before[1]
+    assert (found(batch), found(batch, "note"), rows_of(batch)[0]["end_to_end_id"]) == before
+
+
+def test_a_row_edited_by_someone_else_meanwhile_is_not_overwritten(office):
+    batch = office.draft()
+    row = batch.rows.get(number=2)
+    drafting.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
+    with pytest.raises(Refused, match="changed after you opened it"):
+        drafting.remove_row(batch.pk, office.maker, row.pk, row.revision)
+
+
+def test_a_double_click_adds_one_row_and_one_batch(office):
+    token = uuid.uuid4()
+    first, second = (
+        drafting.create_batch(office.maker, office.profile, kind_named("payments"), "Typed", {}, token=token)
+        for _ in range(2)
+    )
+    token = uuid.uuid4()
+    for _ in range(2):
+        drafting.add_row(first.pk, office.maker, typed(first), token)
+    assert (first, Batch.objects.count(), fresh(first).row_count) == (second, 1, 1)
+
+
+def test_a_faulty_typed_row_is_not_stored(office):
+    batch = office.draft("")
+    with pytest.raises(Refused, match="amount of zero"):
+        drafting.add_row(batch.pk, office.maker, typed(batch, TYPED | {"amount": "0"}))
+    assert not batch.rows.exists()
+
+
+def test_new_settings_refill_what_the_format_filled_and_apply_their_own_rules(office):
+    batch = office.draft(sheet([("Big Builder", "DBS", "1", "200000.01", "A")]))
+    assert (rows_of(batch)[0]["purpose"], found(batch)) == ("OTHR", [])
+
+    changed = batch.settings | {"payment_type": "payroll", "service": "fast"}
+    drafting.change_settings(batch.pk, office.maker, batch.version, batch.title, changed)
+
+    assert (rows_of(fresh(batch))[0]["purpose"], found(batch)) == (
+        "SALA",
+        [("D2", "over-fast-limit", "200000.01")],
+    )
+
+
+def test_turning_advice_on_reads_the_column_that_was_not_used(office):
+    batch = office.draft(sheet([(*PAYEES[0], "ap@example.com")], (*HEADINGS, "Email address")))
+    drafting.change_settings(batch.pk, office.maker, batch.version, "", batch.settings | {"advice": "true"})
+    assert rows_of(fresh(batch))[0]["email"] == "ap@example.com"
+
+
+def test_a_corrected_sheet_replaces_every_row(office):
+    batch = office.draft(sheet(FAULTY))
+    drafting.replace_sheet(batch.pk, office.maker, batch.version, files.store("mended.csv", sheet()))
+    batch = fresh(batch)
+    assert (batch.sheet.name, batch.row_count, found(batch)) == ("mended.csv", 3, [])
+
+
+@pytest.mark.parametrize(
+    "wrong", [b"%PDF-1.7\n\x00\x01", b"PK\x03\x04 half a workbook", b"just,some\nother,table\n"]
+)
+def test_a_wrong_file_costs_no_rows_and_blocks_submission_until_discarded(office, wrong):
+    batch = office.draft()
+    drafting.replace_sheet(batch.pk, office.maker, batch.version, files.store("wrong.xlsx", wrong))
+    batch = fresh(batch)
+    assert (batch.row_count, batch.sheet.name) == (3, "suppliers.csv")
+    assert batch.upload_reading["problems"]
+    with pytest.raises(Refused, match="No rows were taken from wrong"):
+        review.submit(batch.pk, office.maker, batch.version)
+
+    drafting.discard_upload(batch.pk, office.maker)
+
+    assert office.submitted(batch).state == "awaiting"
+
+
+def test_a_total_that_disagrees_cannot_be_edited_away(office):
+    batch = office.draft(sheet([*PAYEES, ("Total", "", "", "9999.00", "")]))
+    drafting.add_row(batch.pk, office.maker, typed(batch))
+    assert [(finding.row, finding.owner) for finding in batch.findings.filter(severity="error")] == [
+        (5, None)
+    ]
+
+
+def test_the_profile_remembers_how_columns_were_mapped(office):
+    content = sheet(headings=("K1", "K2", "K3", "K4", "K5"))
+    batch = office.draft(content)
+    assert batch.upload_reading["question"] == "columns"
+    columns = {"K1": "name", "K2": "bank", "K3": "account", "K4": "amount", "K5": ""}
+
+    drafting.choose_reading(batch.pk, office.maker, batch.version, {"columns": columns})
+
+    assert fresh(batch).row_count == office.draft(content).row_count == 3
+    assert office.draft(content, profile=office.add_profile("uob")).upload_reading["question"] == "columns"
+
+
+def test_rounding_is_the_makers_choice_and_each_change_is_shown(office):
+    batch = office.draft(sheet([("A", "DBS", "1", "10.005", "A"), PAYEES[0]]))
+    drafting.choose_reading(batch.pk, office.maker, batch.version, {"rounding": "true"})
+    assert fresh(batch).tally["all"]["totals"] == {"SGD": "30.00"}
+    assert batch.findings.get(cell="D2").message == "Rounded half up from 10.005 to 10.01."
+
+
+def test_the_same_sheet_in_a_second_batch_is_pointed_out(office):
+    first, second = office.draft(), office.draft()
+    assert f"batch {first.pk}" in second.findings.get(code="same-sheet").message
+
+
+def test_rows_over_the_formats_cap_are_split_into_batches_once_they_have_no_errors(office, monkeypatch):
+    monkeypatch.setattr(type(office.profile.bank_format), "most_rows", 2)
+    batch = office.draft(sheet([*PAYEES, FAULTY[1], ("José", "DBS", "1", "7.00", "INV5")]))
+    assert Batch.objects.count() == 1
+    row = batch.rows.get(number=5)
+
+    drafting.remove_row(batch.pk, office.maker, row.pk, row.revision)
+
+    first, second = Batch.objects.order_by("pk")
+    assert [each.tally["all"]["totals"]["SGD"] for each in (first, second)] == ["1219.99", "7.30"]
+    assert second.findings.get(code="plain-letters").cell == "A6"
+    assert len({office.written(each).bank_file.stored.name for each in (first, second)}) == 2
+
+
+def test_a_part_of_a_split_sheet_cannot_take_the_whole_sheet_again(office, monkeypatch):
+    monkeypatch.setattr(type(office.profile.bank_format), "most_rows", 2)
+    batch = office.draft()
+    with pytest.raises(Refused, match="repeat the other parts"):
+        drafting.replace_sheet(batch.pk, office.maker, batch.version, files.store("again.csv", sheet()))

@@ -1,0 +1,217 @@
+"""Every route, as every kind of visitor and with every kind of bad input."""
+
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+from django.urls import URLResolver, get_resolver
+
+from bankops.approvals.models import Proposal
+from bankops.audit.models import Entry
+from bankops.batches import cancelling
+from bankops.batches.models import Batch, ReturnedFile
+from bankops.jobs.models import Job
+from tests.office import CLOSED, PAID, PAYEES, client_of, fate_of, fresh, sheet
+
+SCRIPT = "<script>alert(1)</script>"
+OPEN_TO_ALL = {"/login/", "/logout/", "/setup/"}
+
+
+def routes(patterns=None, prefix="/"):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if isinstance(pattern, URLResolver):
+            yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
+        elif "(?P" not in str(pattern.pattern):
+            yield prefix + str(pattern.pattern)
+
+
+def addresses(office, batch):
+    ids = {
+        "batch_id": batch.pk,
+        "row_id": batch.rows.first().pk,
+        "profile_id": office.profile.pk,
+        "person_id": office.maker.pk,
+        "job_id": Job.objects.filter(profile_id=office.profile.pk).first().pk,
+        "answer_id": ReturnedFile.objects.first().pk,
+        "proposal_id": Proposal.objects.first().pk,
+        "kind": "payments",
+        "format_name": "uob",
+    }
+    return sorted(
+        {re.sub(r"<\w+:(\w+)>", lambda name: str(ids.get(name[1], batch.pk)), route) for route in routes()}
+    )
+
+
+@pytest.fixture
+def busy(office):
+    """An office with a batch at every step, an answer and a proposal, all with markup in their text."""
+    content = sheet([(SCRIPT, *PAYEES[0][1:]), *PAYEES[1:]])
+    steps = (office.draft, office.submitted, office.written, office.sent, office.sent)
+    batches = [step(content=content, name=f"{SCRIPT[:-9]}.csv") for step in steps]
+    Batch.objects.update(title=SCRIPT)
+    office.fate(batches[-1], PAID, CLOSED, PAID)
+    cancelling.cancel(batches[-2].pk, office.maker, SCRIPT)
+    return batches
+
+
+def test_no_page_fails_or_runs_a_users_text_for_any_role_at_any_step(office, busy):
+    for user in (office.maker, office.checker, office.administrator, office.auditor):
+        client = client_of(user)
+        for address in sorted({address for batch in busy for address in addresses(office, batch)}):
+            response = client.get(address, follow=True)
+            assert response.status_code in (200, 403, 404, 405), address
+            assert response.streaming or "<script>alert" not in response.text, address
+
+
+@pytest.mark.parametrize("junk", ["", "\0", "-1", "9" * 40, SCRIPT])
+def test_junk_in_any_form_or_address_never_gives_a_500(office, busy, junk):
+    names = (
+        "version",
+        "revision",
+        "number",
+        "reason",
+        "status",
+        "decision",
+        "token",
+        "batch",
+        "amount",
+        "name",
+    )
+    form = dict.fromkeys((*names, "value_date", "service", "title", "without", "time_zone", "users"), junk)
+    query = dict.fromkeys(("q", "page", "show", "earlier", "code", "severity", "column"), junk)
+    client = client_of(office.add_person("root", is_superuser=True))
+    for address in sorted({address for batch in busy for address in addresses(office, batch)} - OPEN_TO_ALL):
+        assert client.get(address, query).status_code < 500, address
+        assert client.post(address, form).status_code < 500, address
+
+
+def test_nobody_and_people_of_other_profiles_see_and_change_nothing(office, busy):
+    outsider = office.add_person("outsider", "maker", "checker", "auditor")
+    outsider.profiles.clear()
+    before = list(Batch.objects.values_list("version", "state")), list(Proposal.objects.values_list("state"))
+    nobody, client = Client(headers={"host": "localhost"}), client_of(outsider)
+    for batch in busy:
+        for address in set(addresses(office, batch)) - OPEN_TO_ALL:
+            form = {
+                "version": fresh(batch).version,
+                "reason": "Because",
+                "status": "rejected",
+                "decision": "approve",
+            }
+            for response in (nobody.get(address), nobody.post(address, form)):
+                assert response.url.startswith("/login/"), address
+            for response in (client.get(address, follow=True), client.post(address, form, follow=True)):
+                assert not response.streaming, address
+                assert not re.search(r"Arun Nair|alert\(1\)|UGB[IO]|1,?220", response.text), address
+    assert (
+        list(Batch.objects.values_list("version", "state")),
+        list(Proposal.objects.values_list("state")),
+    ) == before
+
+
+@pytest.mark.parametrize("role", ["administrator", "auditor"])
+def test_overseers_change_no_batch(office, busy, role):
+    client, last = client_of(getattr(office, role)), Entry.objects.first().pk
+    for batch in busy:
+        for address in set(addresses(office, batch)) - OPEN_TO_ALL:
+            client.post(
+                address,
+                {
+                    "version": fresh(batch).version,
+                    "reason": "Because",
+                    "status": "rejected",
+                    "decision": "approve",
+                },
+            )
+    assert set(Entry.objects.filter(pk__gt=last).values_list("action", flat=True)) <= {
+        "downloaded",
+        "answer-downloaded",
+        "refused",
+    }
+
+
+def test_a_double_click_is_told_that_it_is_done_already(office):
+    batch, client = office.draft(), client_of(office.maker)
+    pages = [
+        client.post(f"/batch/{batch.pk}/submit/", {"version": batch.version}, follow=True).text
+        for _ in range(2)
+    ]
+    assert "Submitted." in pages[0]
+    assert "is now “Awaiting approval”, so it cannot be submitted" in pages[1]
+
+
+def test_a_form_from_before_the_last_login_says_so(office):
+    client = Client(enforce_csrf_checks=True, headers={"host": "localhost"})
+    client.force_login(office.maker)
+    assert "That page was out of date" in client.post(f"/batch/{office.draft().pk}/submit/").text
+
+
+def test_rows_marked_in_another_tab_are_not_left_out_unseen(office):
+    batch, client = office.submitted(), client_of(office.checker)
+    client.post(
+        f"/batch/{batch.pk}/leave-out/", {"version": batch.version, "number": 2, "reason": "Disputed"}
+    )
+    assert (
+        "rows to leave out changed"
+        in client.post(f"/batch/{batch.pk}/approve/", {"version": batch.version}, follow=True).text
+    )
+    assert fresh(batch).state == "awaiting"
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "is empty"),
+        (b"\x85\x01\x0c\x03", "encrypted with PGP"),
+        (b"%PDF-1.7", "not an answer in any bank"),
+        (b"1PNORMAL    B", "damaged"),
+    ],
+)
+def test_a_wrong_file_among_the_answers_is_kept_and_its_fault_named(office, content, cause):
+    response = client_of(office.maker).post(
+        "/answers/", {"files": SimpleUploadedFile("UGBO211201O", content)}, follow=True
+    )
+    assert cause in response.text
+    assert ReturnedFile.objects.get().stored.size == len(content)
+
+
+def test_several_answers_are_dropped_at_once(office):
+    batches = [office.sent(), office.sent()]
+    files = [SimpleUploadedFile(*fate_of(batch, PAID, PAID, PAID)) for batch in batches]
+    client_of(office.maker).post("/answers/", {"files": files})
+    assert [fresh(batch).state for batch in batches] == ["settled", "settled"]
+
+
+def test_only_the_demo_simulates(office):
+    batch = office.sent()
+    assert "Only the demo" in client_of(office.maker).post(f"/batch/{batch.pk}/simulate/", follow=True).text
+
+
+def test_a_cell_that_lost_its_digits_is_not_offered_for_saving_as_it_is(office):
+    batch = office.draft(sheet([("Arun Nair", "DBS", "5.01403E+11", "1.00", "A")]))
+    page = client_of(office.maker).get(f"/batch/{batch.pk}/rows/{batch.rows.get().pk}/edit/").text
+    assert "<code>5.01403E+11</code>" in page
+    assert 'value="5.01403E+11"' not in page
+
+
+def test_the_home_page_shows_each_person_their_own_work(office):
+    office.submitted()
+    assert "To approve" in client_of(office.checker).get("/").text
+    makers_page = client_of(office.maker).get("/").text
+    assert ("To approve" in makers_page, "Waiting for someone else to approve" in makers_page) == (
+        False,
+        True,
+    )
+
+
+def test_a_page_makes_as_many_queries_for_many_rows_as_for_few(office, django_assert_max_num_queries):
+    client = client_of(office.maker)
+    few, many = (
+        office.draft(sheet([("José", "Atlantis", "1", "1.00", f"R{n}") for n in range(size)]))
+        for size in (2, 300)
+    )
+    with django_assert_max_num_queries(60) as counted:
+        client.get(few.get_absolute_url())
+    with django_assert_max_num_queries(len(counted)):
+        client.get(many.get_absolute_url())

@@ -1,0 +1,40 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.browser.people import Person
+from tests.serving import serving
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("Chromium is not installed. Put it on PATH, or name it in CHROMIUM.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+@pytest.fixture(scope="module")
+def demo(browser, tmp_path_factory):
+    with serving("demo", tmp_path_factory.mktemp("demo")) as server:
+        yield server
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a browser of its own for one person. No page may log an error."""
+    people = []
+
+    def open_browser(server, name=None, password=None):
+        people.append(person := Person(browser, server, tmp_path))
+        if name:
+            person.log_in(name, password or server.password(name))
+        return person
+
+    yield open_browser
+    for person in people:
+        person.page.context.close()
+    assert [problem for person in people for problem in person.problems] == []

@@ -1,0 +1,179 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+from msoffcrypto.format.ooxml import OOXMLFile
+
+from bankops.cli.main import main
+from bankops.records.registry import format_names, get_format
+from bankops.sheets.writing import rows_as_xlsx
+from tests.support import TODAY, checked, run_command
+
+CASES = Path(__file__).parents[1] / "cases" / "uob"
+SHEET, SETTINGS = CASES / "giro" / "input.csv", ("--settings", CASES / "giro" / "settings.toml")
+SENT, FATE = CASES / "fate" / "sent" / "UGBI211242.txt", CASES / "fate" / "returned" / "UGBO211242O"
+
+
+def codes(report):
+    return [finding["code"] for finding in report["findings"] if finding["severity"] == "error"]
+
+
+@pytest.mark.parametrize("name", format_names())
+def test_template_convert_check_and_read_work_for_every_format(name, tmp_path):
+    bank_format = get_format(name)
+    given, rows = bank_format.sample(TODAY)
+    flags = ["--format", name, *(f"--set={key}={value}" for key, value in given.items())]
+    table = bank_format.table(checked(bank_format, given, [])[0])
+    (sheet := tmp_path / "sample.xlsx").write_bytes(rows_as_xlsx(table, rows))
+
+    assert run_command("template", "--out", tmp_path / "empty.xlsx", *flags)[0] == 0
+    assert codes(run_command("convert", tmp_path / "empty.xlsx", "--out", tmp_path, *flags)[1]) == ["no-rows"]
+    (first,) = run_command("convert", sheet, "--out", tmp_path / "first", *flags)[1]["files"]
+    assert run_command("check", first)[0] == 0
+    assert run_command("read", first, "--to", "xlsx", "--out", tmp_path / "read.xlsx", *flags)[0] == 0
+    (second,) = run_command("convert", tmp_path / "read.xlsx", "--out", tmp_path / "second", *flags)[1][
+        "files"
+    ]
+
+    assert Path(first).read_bytes() == Path(second).read_bytes()
+
+
+def test_an_existing_file_is_never_overwritten_unasked(tmp_path):
+    (target := tmp_path / "UGBI211242.txt").write_text("yesterday's")
+    status, report = run_command("convert", SHEET, "--out", tmp_path, *SETTINGS)
+    assert (status, codes(report), target.read_text(), list(tmp_path.iterdir())) == (
+        1,
+        ["file-exists"],
+        "yesterday's",
+        [target],
+    )
+    assert run_command("convert", SHEET, "--out", tmp_path, *SETTINGS, "--overwrite")[1]["files"] == [
+        str(target)
+    ]
+
+
+def test_rows_over_the_cap_become_several_files_all_or_none(tmp_path, monkeypatch):
+    monkeypatch.setattr(type(get_format("uob")), "most_rows", 10)
+    assert codes(run_command("convert", SHEET, "--out", tmp_path, *SETTINGS, "--set", "sequence=98")[1]) == [
+        "sequence-exhausted"
+    ]
+    (taken := tmp_path / "UGBI211244.txt").touch()
+    assert (run_command("convert", SHEET, "--out", tmp_path, *SETTINGS)[0], list(tmp_path.iterdir())) == (
+        1,
+        [taken],
+    )
+    taken.unlink()
+    files = run_command("convert", SHEET, "--out", tmp_path, *SETTINGS)[1]["files"]
+    assert [len(Path(file).read_bytes().splitlines()) - 2 for file in files] == [10, 10, 1]
+
+
+def test_faults_of_settings_and_rows_come_in_one_run(tmp_path):
+    _, report = run_command(
+        "convert",
+        CASES / "rules" / "input.csv",
+        "--out",
+        tmp_path,
+        *SETTINGS,
+        "--set",
+        "value_date=2026-01-01",
+    )
+    assert {"date-past", "zero-amount"} <= set(codes(report))
+    assert {"row": 3, "column": "Amount", "cell": "D3", "value": "0"}.items() <= next(
+        each for each in report["findings"] if each["code"] == "zero-amount"
+    ).items()
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ('format = "uob"\nservce = "fast"', "unknown-setting"),
+        ("format = uob", "bad-settings"),
+        ('format = "dbs"', "unknown-format"),
+        ('format = "uob"\n[colums]\na = "b"', "unknown-setting"),
+    ],
+)
+def test_a_faulty_settings_file_is_an_error(tmp_path, text, code):
+    (settings := tmp_path / "settings.toml").write_text(text)
+    status, report = run_command("convert", SHEET, "--out", tmp_path, "--settings", settings)
+    assert (status, code in codes(report)) == (1, True)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["convert", SHEET],
+        ["convert", "missing.csv", "--out", "."],
+        ["convert", SHEET, "--out", "."],
+        ["check", SENT, "--today", "soon"],
+        ["check", SENT, "--format", "dbs"],
+        [],
+    ],
+)
+def test_a_wrong_call_exits_with_2(words):
+    with pytest.raises(SystemExit) as stopped:
+        main(list(map(str, words)))
+    assert stopped.value.code == 2
+
+
+def test_a_locked_workbook_takes_its_password_from_the_environment(tmp_path, monkeypatch):
+    book, plain = openpyxl.Workbook(), io.BytesIO()
+    for row in csv.reader(SHEET.read_text().splitlines()):
+        book.active.append(row)
+    book.save(plain)
+    with (locked := tmp_path / "locked.xlsx").open("wb") as target:
+        OOXMLFile(plain).encrypt("secret", target)
+    results = []
+    for password in (None, "wrong", "secret"):
+        if password:
+            monkeypatch.setenv("BANKOPS_SHEET_PASSWORD", password)
+        results.append(codes(run_command("convert", locked, "--out", tmp_path, *SETTINGS)[1]))
+    assert results == [["password-needed"], ["wrong-password"], []]
+
+
+def test_read_prints_an_answer_with_its_reasons(capsys):
+    assert main(["read", str(FATE), "--to", "json"]) == 0
+    third = json.loads(capsys.readouterr().out)[2]
+    assert (third["Amount"], third["Outcome"], third["Reason"]) == (
+        "1.10",
+        "rejected",
+        "The receiving account is closed.",
+    )
+    assert main(["read", str(SENT), "--to", "csv"]) == 0
+    assert len(list(csv.DictReader(capsys.readouterr().out.splitlines()))) == 21
+
+
+def test_reconcile_needs_no_settings_and_works_on_any_later_day(capsys):
+    assert main(["reconcile", str(SENT), str(FATE), "--today", "2027-06-01"]) == 0
+    assert capsys.readouterr().out.endswith("4 accepted, 7 rejected, 10 stopped\n")
+
+
+def test_reconcile_says_when_its_files_are_the_wrong_way_round_or_the_same():
+    assert (
+        codes(run_command("reconcile", FATE, SENT)[1])
+        == codes(run_command("reconcile", SENT, SENT)[1])
+        == ["wrong-file"]
+    )
+
+
+def test_reconcile_warns_that_a_duplicate_may_have_been_paid(tmp_path):
+    (duplicate := tmp_path / "UGBI211242_DUP").write_text("1221,UGBI211242,Rec #:,1,Duplicate file")
+    _, report = run_command("reconcile", SENT, duplicate)
+    assert {outcome["needs_confirmation"] for outcome in report["outcomes"]} == {True}
+    assert "Do not send these again yet" in report["findings"][0]["message"]
+
+
+def test_check_names_a_file_that_is_no_bank_file():
+    assert codes(run_command("check", SHEET)[1]) == ["unknown-file"]
+
+
+def test_the_file_commands_never_import_django(tmp_path):
+    words = ["convert", SHEET, "--out", tmp_path, *SETTINGS, "--today", TODAY]
+    program = "import sys; from bankops.cli.main import main; sys.exit(main() or 'django' in sys.modules)"
+    assert (
+        subprocess.run([sys.executable, "-c", program, *map(str, words)], capture_output=True).returncode == 0
+    )

@@ -1,0 +1,80 @@
+import logging
+import os
+from pathlib import Path
+
+import pytest
+
+from bankops.encryption import files, vault
+from bankops.encryption.models import Secret
+from bankops.installation import load_secrets
+from bankops.logs import MaskingFormatter
+from bankops.refusal import Refused
+
+NUMBER = "999941057058"
+
+
+@pytest.mark.parametrize("size", [0, 1, 16384, (1 << 20) + 1])
+def test_a_stored_file_of_any_size_reads_back(size):
+    content = os.urandom(size)
+    assert files.read(files.store("any", content)) == content
+
+
+@pytest.mark.parametrize("damage", ["changed", "cut", "cut at a chunk", "emptied", "swapped", "removed"])
+def test_a_stored_file_that_was_touched_is_refused(settings, damage):
+    stored, other = (files.store("payroll.xlsx", os.urandom(50_000)) for _ in range(2))
+    path = Path(settings.MEDIA_ROOT, stored.path)
+    sealed = path.read_bytes()
+    path.unlink()
+    if damage != "removed":
+        path.write_bytes(
+            {
+                "changed": sealed[:99] + bytes([sealed[99] ^ 1]) + sealed[100:],
+                "cut": sealed[:-1],
+                "cut at a chunk": sealed[: 56 + 16400],
+                "emptied": b"",
+                "swapped": Path(settings.MEDIA_ROOT, other.path).read_bytes(),
+            }[damage]
+        )
+    with pytest.raises(Refused, match=r"payroll\.xlsx.*Restore it"):
+        files.read(stored)
+
+
+def test_the_wrong_key_is_named_as_the_cause(settings):
+    stored = files.store("any", b"content")
+    settings.KEYS = ["00" * 32]
+    with pytest.raises(Refused, match="which this installation does not have"):
+        files.read(stored)
+
+
+def test_the_vault_holds_a_number_once_and_never_in_the_clear(db, settings):
+    ids = vault.deposit({NUMBER})
+    settings.KEYS = ["00" * 32, *settings.KEYS]
+    assert vault.deposit({NUMBER}) == vault.find({NUMBER, "999900000000"}) == ids
+    assert vault.reveal(ids.values()) == {ids[NUMBER]: NUMBER}
+    assert NUMBER not in str(list(Secret.objects.values()))
+
+
+def test_secrets_are_made_once_and_are_private(tmp_path):
+    assert load_secrets(tmp_path) == load_secrets(tmp_path)
+    assert [(path.name, path.stat().st_mode & 0o077) for path in tmp_path.iterdir()] == [("secrets.json", 0)]
+
+
+@pytest.mark.parametrize(
+    ("given", "shown"),
+    [
+        ("..\\..\\etc/pay\r\n.xlsx", "pay.xlsx"),
+        (f"consent {NUMBER}.pdf", "consent •••• 7058.pdf"),
+        ("UGMO20261223000017", "UGMO20261223000017"),
+        ("", "file"),
+    ],
+)
+def test_an_uploaded_name_is_made_safe(given, shown):
+    assert files.safe_name(given) == shown
+
+
+def test_logs_mask_numbers_even_in_a_traceback():
+    fault = ValueError("9999 4105 7058")
+    record = logging.LogRecord(
+        "any", logging.ERROR, "", 1, "Not Found: /?q=%s", (NUMBER,), (ValueError, fault, None)
+    )
+    assert MaskingFormatter().format(record) == "Not Found: /?q=•••• 7058\nValueError: •••• 7058"

@@ -1,0 +1,144 @@
+"""A small office for tests: people, a UOB profile, and shortcuts along the way to the bank."""
+
+import csv
+import io
+from dataclasses import dataclass
+
+from django.test import Client
+
+from bankops.access.models import User
+from bankops.batches import drafting, review, row_store, sending
+from bankops.batches.answers import receiving
+from bankops.batches.kinds import kinds_for, terms_of
+from bankops.batches.models import BankProfile, Batch
+from bankops.encryption import files
+from bankops.jobs.worker import run_due_jobs
+from bankops.records.registry import get_format
+from bankops.records.settings import Scope
+from bankops.sheets.writing import rows_as_xlsx
+from payments.formats.uob.samples import fate_file
+
+HEADINGS = ("Name", "Bank", "Account number", "Amount", "End to End ID")
+PAYEES = (
+    ("Lim Wei Ling", "DBS", "0077180612", "19.99", "INV1"),
+    ("Arun Nair", "OCBC", "836203588395", "1200.00", "INV2"),
+    ("Harbour Foods", "UOB", "3012129038", "0.30", "INV3"),
+)
+PAID, CLOSED, PENDING, STOPPED, NO_CODE = ("0", ""), ("1", "1160"), ("2", ""), ("3", ""), ("1", "")
+
+
+def sheet(rows=PAYEES, headings=HEADINGS):
+    text = io.StringIO()
+    csv.writer(text).writerows([headings, *rows])
+    return text.getvalue().encode()
+
+
+def fresh(record):
+    """Once the worker has caught up."""
+    run_due_jobs()
+    return type(record).objects.get(pk=record.pk)
+
+
+def statuses(batch):
+    return list(batch.rows.order_by("number").values_list("status", flat=True))
+
+
+def client_of(user):
+    client = Client(headers={"host": "localhost"})
+    client.force_login(user)
+    return client
+
+
+@dataclass
+class Office:
+    maker: User
+    checker: User
+    second_checker: User
+    administrator: User
+    auditor: User
+    profile: BankProfile
+
+    @classmethod
+    def open(cls):
+        roles = {"maker": "maker", "checker": "checker", "second_checker": "checker"}
+        roles |= {"administrator": "administrator", "auditor": "auditor"}
+        people = {
+            name: User.objects.create_user(name, **{f"is_{role}": True}) for name, role in roles.items()
+        }
+        office = cls(**people, profile=None)
+        office.profile = office.add_profile("uob", "UOB suppliers")
+        return office
+
+    def add_profile(self, format_name, name=None, **changes):
+        bank_format = get_format(format_name)
+        profile = BankProfile(name=name or format_name, format=format_name, time_zone=bank_format.time_zone)
+        profile.settings = self._sample_settings(profile, Scope.PROFILE) | changes
+        profile.save()
+        profile.users.set([self.maker, self.checker, self.second_checker, self.administrator, self.auditor])
+        return profile
+
+    def add_person(self, name, *roles, **more):
+        person = User.objects.create_user(name, **{f"is_{role}": True for role in roles}, **more)
+        person.profiles.add(self.profile)
+        return person
+
+    @staticmethod
+    def _sample_settings(profile, scope):
+        given = profile.bank_format.sample(profile.today()).settings
+        keys = {setting.field.key for setting in profile.bank_format.settings if setting.scope is scope}
+        return {key: value for key, value in given.items() if key in keys}
+
+    def draft(self, content=None, *, profile=None, by=None, of=None, name="suppliers.csv", **settings):
+        """With a profile and no content, of its format's sample rows. With content "", of no sheet."""
+        kind = of or kinds_for(profile or self.profile)[0]
+        own = {setting.field.key for setting in kind.batch_settings(profile or self.profile)}
+        usual = self._sample_settings(profile or self.profile, Scope.BATCH)
+        settings = {key: value for key, value in usual.items() if key in own} | settings
+        if content is None and profile:
+            rows = profile.bank_format.sample(profile.today()).rows
+            content = rows_as_xlsx(kind.terms(profile, settings).table, rows)
+        content = sheet() if content is None else content
+        stored = files.store(name, content) if content else None
+        return fresh(
+            drafting.create_batch(
+                by or self.maker, profile or self.profile, kind, "Suppliers", settings, stored
+            )
+        )
+
+    def submitted(self, batch=None, **more):
+        batch = fresh(batch or self.draft(**more))
+        review.submit(batch.pk, batch.created_by, batch.version)
+        return fresh(batch)
+
+    def approved(self, batch=None, leave_out=None, **more):
+        """Its file is not written until the next `fresh`."""
+        batch = self.submitted(batch, **more)
+        review.approve(batch.pk, self.checker, batch.version, leave_out)
+        return Batch.objects.get(pk=batch.pk)
+
+    def written(self, batch=None, **more):
+        return fresh(self.approved(batch, **more))
+
+    def sent(self, batch=None, **more):
+        batch = self.written(batch, **more)
+        sending.download(batch.pk, self.maker)
+        sending.mark_sent(batch.pk, self.maker)
+        return fresh(batch)
+
+    def upload(self, name, content, **more):
+        return fresh(receiving.receive(self.maker, name, content, **more))
+
+    def fate(self, batch, *fates, letter="O"):
+        return self.upload(*fate_of(batch, *fates, letter=letter))
+
+    def acknowledge(self, batch, words):
+        name = batch.bank_file.stored.name.removesuffix(".txt")
+        return self.upload(name, f"1221,{name}{words}".ljust(80).encode())
+
+
+def rows_of(batch, **more):
+    return row_store.load(batch, terms_of(batch).table, **more)
+
+
+def fate_of(batch, *fates, letter="O"):
+    return fate_file(batch.bank_file.as_sent, rows_of(batch), fates, letter)

@@ -1,0 +1,18 @@
+"""The real settings, with a data folder that lasts as long as the test run."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["BANKOPS_DATA_DIR"] = _folder = tempfile.mkdtemp(prefix="bankops-test-")
+atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+
+from bankops.settings import *  # noqa: E402, F403
+from bankops.settings import DATA_DIR, DATABASES  # noqa: E402
+
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["TEST"] = {
+        "NAME": DATA_DIR / "test.sqlite3"
+    }  # in memory it would not lock as a file does
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
