@@ -1,0 +1,130 @@
+"""Fills the field tables of docs/formats from the formats' own declarations. Run it with .venv's Python."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+
+from bankops.records.delimited import DelimitedRecord
+from bankops.records.fields import Code, Constant, Field
+from bankops.records.fixed import FixedRecord
+from bankops.records.format import Format
+from bankops.records.registry import all_formats
+from bankops.records.settings import clean_settings
+from bankops.records.table import Table
+
+PAGES = Path(__file__).parents[1] / "docs" / "formats"
+_SECTION = re.compile(r"(<!-- generated: (\w+) -->\n).*?(?=\n## |\Z)", re.DOTALL)
+_ANY_DAY = date(2026, 12, 21)
+
+
+def filled(bank_format: Format) -> str:
+    makers = {"settings": _settings, "columns": _columns, "records": _records}
+    page = (PAGES / f"{bank_format.name}.md").read_text("utf-8")
+    return _SECTION.sub(lambda match: match[1] + "\n" + "\n".join(makers[match[2]](bank_format)), page)
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "".join(
+        "| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |\n" for line in lines
+    )
+
+
+def _takes(field: Field) -> str:
+    if isinstance(field, Code):
+        return ", ".join(f"`{code}` {meaning}" for code, meaning in field.choices.items())
+    return field.describe()
+
+
+def _settings(bank_format: Format) -> Iterator[str]:
+    yield _table(
+        ("Key", "Set for each", "Takes", "Default", "Meaning"),
+        (
+            (
+                f"`{field.key}`",
+                scope,
+                _takes(field),
+                f"`{field.default}`" if field.default else "needed" if field.must_be_given else "",
+                f"{field.title}. {field.help}".strip(),
+            )
+            for field, scope in bank_format.settings
+        ),
+    )
+
+
+def _tables(bank_format: Format) -> Iterator[Table]:
+    """Under the sample's settings, and with each choice among them changed in turn."""
+    sample = bank_format.sample(_ANY_DAY).settings
+    changes = [
+        {field.key: code}
+        for field, _ in bank_format.settings
+        if isinstance(field, Code)
+        for code in field.choices
+    ]
+    for change in ({}, *changes):
+        yield bank_format.table(clean_settings(bank_format.settings, {**sample, **change}, _ANY_DAY)[0])
+
+
+def _columns(bank_format: Format) -> Iterator[str]:
+    tables = list(_tables(bank_format))
+    yield "These are the columns of all settings together. `bankops template` gives those of yours.\n"
+    for index, first in enumerate((tables[0], *tables[0].children)):
+        variants = [(table, *table.children)[index] for table in tables]
+        fields: dict[str, Field] = {}
+        for field in sorted(
+            (field for table in variants for field in table.fields), key=lambda each: not each.offered
+        ):
+            fields.setdefault(field.name, field)
+        needed = set.intersection(
+            *({each.key for each in table.fields if each.must_be_given} for table in variants)
+        )
+        if index:
+            yield f"The worksheet {first.title}:\n"
+        yield _table(
+            ("Heading", "Needed", "Takes", "Notes"),
+            (
+                (
+                    field.name
+                    if field.title.lower() == field.name.lower()
+                    else f"{field.name}, or {field.title}",
+                    "yes"
+                    if field.key in needed
+                    else "at times"
+                    if field.required and not (field.default or field.automatic)
+                    else "",
+                    _takes(field),
+                    field.help,
+                )
+                for field in fields.values()
+            ),
+        )
+
+
+def _records(bank_format: Format) -> Iterator[str]:
+    for record in bank_format.layouts():
+        yield f"**{record.name[0].upper()}{record.name[1:]}**\n"
+        yield _fixed(record) if isinstance(record, FixedRecord) else _delimited(record)
+
+
+def _name(part: object) -> str:
+    if isinstance(part, Constant):
+        return f"{part.name} `{part.text}`" if part.text else f"{part.name}, empty"
+    return part.name if isinstance(part, Field) else "Filler"
+
+
+def _fixed(record: FixedRecord) -> str:
+    rows = ((span.start + 1, span.stop - span.start, _name(part)) for span, part in record.positions())
+    return _table(("Position", "Length", "Field"), rows)
+
+
+def _delimited(record: DelimitedRecord) -> str:
+    parts = (
+        f"{_name(part)} ({part.length})" if isinstance(part, Field) else _name(part) for part in record.parts
+    )
+    return " · ".join(f"{place}: {part}" for place, part in enumerate(parts, 1)) + "\n"
+
+
+if __name__ == "__main__":
+    for each in all_formats():
+        (PAGES / f"{each.name}.md").write_text(filled(each), "utf-8")
