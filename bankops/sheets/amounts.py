@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
+from itertools import compress, count
 from typing import NamedTuple
 
 from bankops.records.characters import to_ascii
@@ -28,6 +30,7 @@ _NOT_A_NUMBER_CELL = Fault(
 _E_NOTATION = Fault("digits-lost", "This was saved in E notation, so digits may be lost. Write it in full.")
 
 _SIMPLE = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2})?")
+_PADDED = re.compile("0[0-9]{5,}")
 _MARK = r"[^-+()0-9.,\s][^-+()0-9.,]{0,7}?"
 _WRITTEN = re.compile(
     rf"(?P<before>[-+(]?)\s*(?:(?P<prefix>{_MARK}(?:(?<=[Rr][SsEePp])\.|(?<=[Tt][Kk])\.|\.(?=\s))?)\s*)??"
@@ -107,6 +110,8 @@ class AmountReader:
         takes_cents = all(each is None or each >= 2 for each in self._decimals.values())
         is_simple = _SIMPLE.fullmatch
         for index, cell in enumerate(cells):
+            if type(cell) is Formatted and _only_shows(cell.code, self._currencies[index]):
+                cell = cell.number
             if type(cell) is float and takes_cents and cell < 1e13 and is_simple(text := repr(cell)):
                 values[index] = text.removesuffix(".0")
             elif type(cell) is str and takes_cents and (simple := is_simple(cell)):
@@ -117,6 +122,7 @@ class AmountReader:
                 self.column.refuse(index, plain(cell), fault)
         self._settle_notation(cells)
         self._warn_if_half_converted(cells)
+        self._warn_of_padding()
         if self._heading_mark:
             self._check_heading(cells)
         self._check_marks_agree(cells)
@@ -216,6 +222,15 @@ class AmountReader:
                 )
                 self.column.warn(index, "decimal-mark", message)
 
+    def _warn_of_padding(self) -> None:
+        index = next(compress(count(), map(_PADDED.fullmatch, self.column.values)), None)
+        if index is not None and index not in self.column.faults:
+            message = (
+                "This begins with zeros, like an account number or an amount in cents. "
+                "It was read as whole units of the currency: check it."
+            )
+            self.column.warn(index, "padded-amount", message)
+
     def _other_currency(self, index: int, mark: str, place: str) -> Fault | None:
         if not (currency := self._currencies[index]):
             self._unchecked_marks[index] = mark
@@ -252,6 +267,13 @@ class AmountReader:
                 self.column.refuse(index, plain(cells[index]), Fault("other-currency", message))
             else:
                 possible &= currencies_marked(each)
+
+
+@lru_cache(maxsize=256)
+def _only_shows(code: str, currency: str) -> bool:
+    """Whether a number format adds no more than this currency's own sign."""
+    meaning = meaning_of(code)
+    return meaning is not None and currency in currencies_marked(meaning.mark)
 
 
 def _is_mark_or_empty(text: str) -> bool:

@@ -10,8 +10,9 @@ from bankops.sheets.currencies import currencies_marked
 from bankops.sheets.headings import spelling
 from bankops.sheets.layout import Layout
 from bankops.sheets.looks import Examiner, Look, is_filler
-from bankops.sheets.notes import A_NOTE, Place, as_note
+from bankops.sheets.notes import A_NOTE, PERHAPS_A_NOTE, Place, as_note
 from bankops.sheets.shapes import shape_of
+from bankops.sheets.shifts import OUT_OF_PLACE
 from bankops.sheets.totals import Total
 
 _DIGIT = re.compile("[0-9]")
@@ -57,6 +58,8 @@ class _Sorter:
                 body.skipped[index] = _REPEATED
             elif self._has_other_headings(look):
                 body.skipped[index], headings[index] = A_NOTE, True
+            elif not (look.has_amount or look.is_whole) and look.is_out_of_place:
+                body.faults[index] = OUT_OF_PLACE
             elif total := self._as_total(look):
                 body.totals[index] = total
             else:
@@ -124,7 +127,7 @@ class _Sorter:
         if examiner.amount not in look.texts or len(self.layout.fields) == len(examiner.amounts):
             return None
         if not labels:
-            return None if others else Total("", (), currencies)
+            return Total("", (), currencies) if look.has_amount and not others else None
         needs_no_label = all(column in others or column in examiner.amounts for column in examiner.needed)
         is_data = look.is_whole and (needs_no_label or look.is_identified)
         # With an account it may be a payee whose amount happens to be that of the one row above.
@@ -166,5 +169,8 @@ class _Sorter:
             )
             may_open_a_group = has_subtotals and (stands_apart or not index)
             place = Place(index > last_solid, stands_apart, self.numbers[index] in merged, may_open_a_group)
-            if remark := as_note(examiner, examiner.look(index), place):
-                body.skipped[index] = remark
+            look = examiner.look(index)
+            if remark := as_note(examiner, look, place):
+                # A long number may be an account: that is worth more than a note.
+                is_doubtful = look.has_long_number and not look.is_worded
+                body.skipped[index] = PERHAPS_A_NOTE if is_doubtful else remark

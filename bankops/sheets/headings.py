@@ -36,6 +36,7 @@ _SHORT_FORMS = {
     "details": "detail",
 }
 _LONG_FORMS = {short: word for word, shorts in _SHORT_FORMS.items() for short in shorts.split()}
+_PARTIES = frozenset(("beneficiary", "receiving", "employee", "supplier", "vendor"))
 _LITTLE_WORDS = frozenset(("of", "the"))
 _DATE_HINT = re.compile(r"(?:dd?|m{1,4}|yy(?:yy)?)(?:[-/. ]?(?:dd?|m{1,4}|yy(?:yy)?)){2}", re.I)
 # What may stand in brackets without changing what the column holds. "(in thousands)" may not.
@@ -119,7 +120,9 @@ class Vocabulary:
         bare = _BRACKETS.sub(lambda match: " " if is_hint(match[1]) else match[0], heading)
         mark = next(filter(None, map(_mark_in, hints)), "")
         order = next((hint[0].lower() for hint in hints if _DATE_HINT.fullmatch(hint)), "")
-        keys = self._keys(heading) or self._keys(bare) or self._without_number(bare)
+        keys = (
+            self._keys(heading) or self._keys(bare) or self._without_number(bare) or self._without_party(bare)
+        )
         if not mark and not (keys and bare.isascii() and "$" not in bare):
             mark, rest = _split_currency(bare)
             if mark and not keys:
@@ -127,10 +130,23 @@ class Vocabulary:
         return Wording(keys, mark, {"d": "day-first", "m": "month-first"}.get(order, ""))
 
     def _without_number(self, heading: str) -> list[str]:
-        """ "Reference No" is a reference, but "Employee No" is no employee's name."""
+        """So Reference No is a reference, but Employee No is no employee's name."""
         *words, last = words_of(heading) or [""]
         keys = self._keys(" ".join(words)) if last == "number" else []
         return [key for key in keys if isinstance(self.by_key[key], Identifier)]
+
+    def _without_party(self, heading: str) -> list[str]:
+        """So Supplier Bank BIC is the bank, where the format itself calls that the beneficiary's."""
+        words = words_of(heading)
+        rest = " ".join(word for word in words if word not in _PARTIES)
+        if _PARTIES.isdisjoint(words):
+            return []
+        fields = (self.by_key[key] for key in self._keys(rest))
+        return [
+            field.key
+            for field in fields
+            if any("beneficiary" in words_of(name) for name in (field.name, field.label, *field.aliases))
+        ]
 
     def _keys(self, heading: str) -> list[str]:
         for reduce in (spelling, _in_any_order):

@@ -4,6 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, count
+from operator import not_
+from typing import cast
 
 from bankops.records.fields import Field
 from bankops.records.rows import Origin, Values
@@ -110,6 +113,11 @@ class Layout:
         """The cells under the headings."""
         return list(zip(*self.grid.rows[self.start :], strict=True)) or [()] * self.grid.width
 
+    @cached_property
+    def gaps(self) -> list[list[int]]:
+        """Of each column, the indexes of its empty cells."""
+        return list(map(_gaps_in, self.columns))
+
     @property
     def has_rows(self) -> bool:
         return self.start < len(self.grid.rows)
@@ -159,6 +167,13 @@ def find_layout(grid: Grid, target: Target) -> Layout:
     ):
         return guess
     return _with_hints(best)
+
+
+def _gaps_in(column: Sequence[Cell]) -> list[int]:
+    try:
+        return list(compress(count(), map(not_, map(str.strip, cast(Sequence[str], column)))))
+    except TypeError:  # not all are text
+        return [index for index, cell in enumerate(column) if type(cell) is str and not cell.strip()]
 
 
 def _as_headings(cells: Sequence[Cell]) -> list[str]:

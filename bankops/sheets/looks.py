@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
+from typing import cast
 
 from bankops.records.fields import Amount, Identifier
 from bankops.sheets.amounts import looks_like_amount
@@ -10,11 +11,12 @@ from bankops.sheets.cells import Cell, fault_in, plain
 from bankops.sheets.dates import looks_like_date
 from bankops.sheets.headings import spelling
 from bankops.sheets.layout import Layout
-from bankops.sheets.shapes import Shapes, gaps_in
+from bankops.sheets.shapes import Shapes, shape_of
 from bankops.sheets.totals import TOTAL_WORDS, is_total_label
 
 _LAST_ROWS = 30  # where a sign-off may fill every column
 _DIGIT = re.compile("[0-9]")
+_LONG_NUMBER = re.compile(r"[0-9]{7}|(?:[0-9]{3,}[ -]){2}[0-9]")
 _COUNT = re.compile(r"\(?(?:count\W*)?([1-9][0-9]{0,6})(?: [a-z()]+)?\)?", re.I)
 _FILLER = re.compile(r"[-–—_=*.x ]*|n/?a|nil", re.I)
 _NOTE_WORDS = re.compile(
@@ -22,7 +24,7 @@ _NOTE_WORDS = re.compile(
     r"|generated|exported)(?: (?:by|on|at|for|from|correct|sign\w+)\b|\W*$)"
     r"|(?:signature|confidential|please|kindly|thank you|thanks|regards|end of|this (?:is|report|file|sheet)"
     r"|(?:amount|rupees|dollars) in words)\b"
-    r"|(?:notes?|n\.?b\.?|remarks?|date)(?:$|\s*[-–\d])|page \d"
+    r"|(?:notes?|n\.?b\.?|remarks?|date|tel|phone|contact)(?:$|\s*[-–\d])|page \d"
     r"|[^:0-9]{2,40}:(?:\s|$)|\*|\(\D*\)$|[-–—_=. ]{3}|```",
     re.I,
 )
@@ -49,9 +51,9 @@ class Examiner:
             if isinstance(each, Identifier) and (each.is_account or each.secret or each.required)
         ]
         self.needed = [index for index, each in fields.items() if each.must_be_given] or [
-            index for index in fields if len(gaps_in(layout.columns[index])) * 2 < self.count
+            index for index in fields if len(layout.gaps[index]) * 2 < self.count
         ]
-        incomplete = {index for column in self.needed for index in gaps_in(layout.columns[column])}
+        incomplete = {index for column in self.needed for index in layout.gaps[column]}
         doubtful = incomplete | self._without_figures() | self._labelled_as_totals()
         every = range(self.count)
         self.shapes = Shapes(layout, [index for index in every if index not in doubtful] or every)
@@ -78,12 +80,14 @@ class Examiner:
         found: set[int] = set()
         for column in self.layout.columns:
             try:
-                text = "".join(column).lower()  # type: ignore[arg-type]
+                text = "".join(cast(Sequence[str], column)).lower()
             except TypeError:
                 text = "".join([cell for cell in column if type(cell) is str]).lower()
             if words := [word for word in TOTAL_WORDS if word in text]:
                 mentions = re.compile("|".join(words), re.I).search
-                found.update(at for at, cell in enumerate(column) if type(cell) is str and mentions(cell))
+                rows = [at for at, cell in enumerate(column) if type(cell) is str and mentions(cell)]
+                if len(rows) * 3 < self.count * 2:  # not "Total salary" on every row
+                    found.update(rows)
         return found
 
 
@@ -128,6 +132,25 @@ class Look:
             if is_mostly_digits or self._examiner.shapes.fits(column, cell):
                 return True
         return False
+
+    @cached_property
+    def is_out_of_place(self) -> bool:
+        """Whether it is a row of data that sits all in one cell, or all in other columns."""
+        examiner = self._examiner
+        if not self.has_long_number or len(examiner.needed) < 2:
+            return False
+        for pieces in (text.split(separator) for text in self.texts.values() for separator in ",;|\t"):
+            if len(pieces) >= len(examiner.needed) and any(shape_of(each) == "digits" for each in pieces):
+                return True
+        headed = (at for at, heading in enumerate(examiner.layout.written) if heading)
+        step = min(self.texts) - next(headed, 0)
+        moved = [at for at in examiner.needed if at + step in self.texts]
+        misfits = sum(not examiner.shapes.fits(at, self.cells[at + step]) for at in moved)
+        return bool(step) and moved == examiner.needed and misfits * 3 <= len(moved)
+
+    @property
+    def has_long_number(self) -> bool:
+        return any(_LONG_NUMBER.search(text) for text in self.texts.values())
 
     @property
     def is_solid(self) -> bool:

@@ -17,7 +17,7 @@ from openpyxl.worksheet.cell_range import CellRange
 
 from bankops.records.findings import Finding, Severity
 from bankops.sheets import limits, xlsx_cells
-from bankops.sheets.cells import Cell, Formatted, letter, number_in, position, shown
+from bankops.sheets.cells import EXACT_DIGITS, Cell, Formatted, letter, number_in, position, shown
 from bankops.sheets.grid import FINDINGS_HEADING, SHIFTED_MARK, Grid
 from bankops.sheets.shifts import SHIFTED
 from bankops.sheets.workbooks import open_workbook
@@ -34,6 +34,7 @@ _LAST_ROW = 1_048_576
 _ROWS_MEASURED = 100
 _MOST_LISTED = 5000
 _FINDINGS_WIDTH = 90
+_LINE_HEIGHT, _TALLEST_ROW = 15, 400  # points
 _LIST_HEADINGS = {"Kind": 10, "Worksheet": 16, "Cell or row": 12, "Column": 24, "What to do": _FINDINGS_WIDTH}
 
 
@@ -116,9 +117,15 @@ class _Copy:
         if is_first and (self.by_row or self.grid.shifted_rows):
             lines.insert(0, FINDINGS_HEADING)
         if lines:
-            cells.append(self._cell("\n".join(lines), None))
-            cells[-1].alignment = xlsx_cells.WRAPPED  # type: ignore[union-attr]
+            cells.append(self._explanation(number, lines))
         return cells
+
+    def _explanation(self, number: int, lines: Sequence[str]) -> XlsxCell:
+        cell = self._cell("\n".join(lines), None)
+        cell.alignment = xlsx_cells.WRAPPED
+        height = sum(len(line) // _FINDINGS_WIDTH + 1 for line in lines) * _LINE_HEIGHT
+        self.worksheet.row_dimensions[number].height = min(height, _TALLEST_ROW)
+        return cell
 
     def _cell(self, value: Cell, mark: Severity | None) -> XlsxCell:
         number = number_in(value)
@@ -132,8 +139,8 @@ class _Copy:
         else:
             cell = WriteOnlyCell(self.worksheet)
             cell.value = value
-            if number is not None and abs(number) >= 1e11 and number == int(number):
-                cell.number_format = "0"  # not E notation
+            if number is not None and 1e11 <= abs(number) < 10**EXACT_DIGITS and number == int(number):
+                cell.number_format = "0"  # E notation is left for numbers that have lost digits
         if mark:
             cell.fill, cell.border = _FILLS[mark], _BORDERS[mark]
         return cell

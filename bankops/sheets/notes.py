@@ -9,7 +9,7 @@ from bankops.sheets.cells import NO_RESULT, is_error
 from bankops.sheets.looks import Examiner, Look, is_filler
 
 A_NOTE = Remark(Severity.NOTE, "skipped-row", "This row is a note or has no data, and was skipped.")
-_PERHAPS_A_NOTE = Remark(
+PERHAPS_A_NOTE = Remark(
     Severity.WARNING,
     "skipped-row",
     "This row was taken for a note and skipped. If it is data, fill in the rest.",
@@ -31,9 +31,9 @@ def as_note(examiner: Examiner, look: Look, place: Place) -> Remark | None:
         return None
     if place.is_below and all(_is_left_over(fields[column], text) for column, text in look.used.items()):
         is_numbered = all(text.isdigit() for column, text in look.texts.items() if column not in look.used)
-        return A_NOTE if look.is_worded or is_numbered or place.stands_apart else _PERHAPS_A_NOTE
+        return A_NOTE if look.is_worded or is_numbered or place.stands_apart else PERHAPS_A_NOTE
     if look.has_amount or look.is_identified:
-        return _PERHAPS_A_NOTE if _is_labelled_figure(look, place) else None
+        return PERHAPS_A_NOTE if _is_labelled_figure(look, place) else None
     is_all_there = look.is_whole and bool(examiner.needed) and look.fitting.issuperset(examiner.needed)
     if look.is_worded:
         is_data = len(look.texts) > 1 and is_all_there and not (place.is_below and place.stands_apart)
@@ -50,7 +50,7 @@ def _is_labelled_figure(look: Look, place: Place) -> bool:
 
 def _as_bare_note(examiner: Examiner, look: Look, place: Place) -> Remark | None:
     """A row with no amount, no account and no telling words."""
-    remark = A_NOTE if look.fitting.isdisjoint(examiner.needed) else _PERHAPS_A_NOTE
+    remark = A_NOTE if look.fitting.isdisjoint(examiner.needed) else PERHAPS_A_NOTE
     if place.is_below and place.stands_apart:
         fields = examiner.layout.fields
         has_code = any(isinstance(fields[column], Identifier | Code) for column in look.fitting)
@@ -62,7 +62,7 @@ def _as_bare_note(examiner: Examiner, look: Look, place: Place) -> Remark | None
         return remark
     if look.fitting:
         return None
-    return A_NOTE if place.is_below or place.stands_apart else _PERHAPS_A_NOTE
+    return A_NOTE if place.is_below or place.stands_apart else PERHAPS_A_NOTE
 
 
 def _is_left_over(field: Field, text: str) -> bool:

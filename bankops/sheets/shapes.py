@@ -36,15 +36,6 @@ def cleaned(field: Field, text: str) -> str | None:
         return None
 
 
-def gaps_in(column: Sequence[Cell]) -> list[int]:
-    try:
-        if all(map(str.strip, column)):  # type: ignore[arg-type]
-            return []
-    except TypeError:
-        pass
-    return [index for index, cell in enumerate(column) if type(cell) is str and not cell.strip()]
-
-
 class Shapes:
     """Learnt from some of the rows under the headings."""
 

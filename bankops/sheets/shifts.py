@@ -9,7 +9,7 @@ from bankops.records.findings import Severity
 from bankops.sheets.cells import Cell, is_blank, letter, plain
 from bankops.sheets.grid import SHIFTED_MARK
 from bankops.sheets.layout import Layout
-from bankops.sheets.shapes import Shapes, gaps_in
+from bankops.sheets.shapes import Shapes
 
 SHIFTED = "shifted-row"
 _BEFORE_A_COMMA = re.compile(r"\D{0,4}[0-9]{1,3}")
@@ -21,7 +21,7 @@ def _error(message: str) -> Remark:
     return Remark(Severity.ERROR, SHIFTED, message)
 
 
-_OUT_OF_PLACE = _error("The cells of this row seem to have shifted into the wrong columns. Move them back.")
+OUT_OF_PLACE = _error("The cells of this row seem to have shifted into the wrong columns. Move them back.")
 _TOO_MANY = _error(
     "This row has more cells than there are headings, so its columns have shifted. Look for a separator "
     "inside a name or an amount, and put that value in double quotes."
@@ -34,6 +34,11 @@ _TOO_FEW = Remark(
     Severity.WARNING,
     "short-row",
     "This row has fewer cells than the others. Check that each is in its column.",
+)
+_ALL_LONGER = Remark(
+    Severity.WARNING,
+    "long-rows",
+    "The rows have more cells than there are headings. Check that no separator has cut a value in two.",
 )
 
 
@@ -54,7 +59,7 @@ class _Finder:
         self.edge = headed[-1] + 1 if layout.top < layout.start and headed else layout.grid.width
 
         is_data = set(data).__contains__
-        gaps = [list(filter(is_data, gaps_in(column))) for column in layout.columns[: self.edge + 1]]
+        gaps = [list(filter(is_data, each)) for each in layout.gaps[: self.edge + 1]]
         most_gaps = min(max(1, len(data) // _RARELY), len(data) - 1)
         self.usual = [index for index, each in enumerate(gaps[: self.edge]) if len(each) <= most_gaps]
         self.last_is_always_filled = not gaps[self.edge - 1]
@@ -66,10 +71,11 @@ class _Finder:
         self.heading_count = self.usual_count = 0
         self.uneven: set[int] = set()
         if self.counts:
-            self.usual_count = Counter(self.counts[index] for index in data).most_common(1)[0][0]
-            self.heading_count = max(
-                layout.grid.cell_counts[layout.top : layout.start], default=self.usual_count
-            )
+            rows_with = Counter(self.counts[index] for index in data)
+            commonest = max(rows_with, key=rows_with.__getitem__)
+            self.heading_count = max(layout.grid.cell_counts[layout.top : layout.start], default=commonest)
+            is_as_common = rows_with[self.heading_count] == rows_with[commonest]
+            self.usual_count = self.heading_count if is_as_common else commonest
             self.uneven = {index for index in data if self.counts[index] != self.heading_count}
         odd = self.with_gaps | (set() if self.is_a_column else self.overflowing)
         odd |= {index for index in self.uneven if self.counts[index] != self.usual_count}
@@ -79,10 +85,10 @@ class _Finder:
         numbers, shifted = self.layout.grid.numbers[self.layout.start :], self.layout.grid.shifted_rows
         marked = {index for index in self.data if numbers[index] in shifted} if shifted else set()
         for index in sorted(self.with_gaps | self.overflowing | self.uneven | marked):
-            remark = (
-                _STILL_MARKED if index in marked else self._by_count(index) if index in self.uneven else None
-            )
-            if remark is None or remark is _TOO_FEW:
+            remark = self._by_count(index) if index in self.uneven else None
+            if index in marked:
+                remark = _STILL_MARKED
+            if remark is None or remark.severity is Severity.WARNING:
                 remark = self._by_cells(index) or remark
             if remark:
                 yield index, remark
@@ -95,15 +101,15 @@ class _Finder:
             others = (self.counts[each] for each in self.data if each != index)
             if is_last and len(self.data) > 1 and all(each >= self.heading_count for each in others):
                 return _CUT_SHORT
-            if self._cells_out_of_place(cells, 1):
-                return _OUT_OF_PLACE
-            return _TOO_FEW if count < self.usual_count else None
+            if count >= self.usual_count:
+                return None
+            return OUT_OF_PLACE if self._cells_out_of_place(cells, 1) else _TOO_FEW
         extra = range(max(self.heading_count, self.edge), self.layout.grid.width)
         if any(not is_blank(cells[column]) for column in extra) or self._has_split_amount(cells):
             return _TOO_MANY
         # What is left is a separator after the last cell, unless an empty cell was pushed over the edge.
         if count <= self.usual_count and len(self.data) > 1:
-            return None
+            return _ALL_LONGER if index == self.data[0] else None
         is_in_place = all(is_blank(cell) or self.shapes.fits(at, cell) for at, cell in enumerate(cells))
         return None if is_in_place and self.last_is_always_filled and len(self.data) > 1 else _TOO_MANY
 
@@ -111,7 +117,7 @@ class _Finder:
         cells = self.rows[index]
         if index in self.overflowing:
             if self._is_split(cells, self.edge - 1):
-                return _OUT_OF_PLACE
+                return OUT_OF_PLACE
             if not self.is_a_column:
                 return _error(
                     f"This row runs past the last heading, into column {letter(self.edge)}, so its cells may "
@@ -120,9 +126,9 @@ class _Finder:
         if index not in self.with_gaps:
             return None
         if self._cells_out_of_place(cells, -1) > 1:
-            return _OUT_OF_PLACE
+            return OUT_OF_PLACE
         if is_blank(cells[self.usual[-1]]) and self._cells_out_of_place(cells, 1) > 1:
-            return _OUT_OF_PLACE
+            return OUT_OF_PLACE
         return None
 
     def _cells_out_of_place(self, cells: Sequence[Cell], step: int) -> int:

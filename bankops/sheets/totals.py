@@ -15,6 +15,7 @@ from bankops.sheets.values import count_of
 TOTAL_WORDS = ("total", "sum", "jumlah", "gesamt", "计", "計", "합계", "कुल", "รวม", "итого", "tổng")
 _ANY_TOTAL = re.compile(
     r"(?<![^\W\d_])(?:(?:sub|grand)?totals?|totale|sum|summe|jumlah|gesamt|कुल|итого|tổng)(?![^\W\d_])"
+    r"|^(?:no\.?|number) of \w|^(?:\w+ ?)?(?<!ac)(?<!dis)count\W*[0-9]*$|^(?:net|amount) payable"
     r"|[合总總小][计計]|합계|^รวม",
     re.I,
 )

@@ -109,6 +109,14 @@ def test_a_negative_amount_however_it_is_written(written):
     assert errors(amounts([written], xlsx)) == [("A2", "negative-amount")]
 
 
+def test_an_amount_padded_like_an_account_gets_a_warning():
+    reading = amounts([5, "000120000"])
+    assert (column(reading, "amount"), warnings(reading)) == (
+        ["5.00", "120000.00"],
+        [("A3", "padded-amount")],
+    )
+
+
 def test_an_accounting_dash_is_zero():
     assert errors(amounts(["$ -", 5])) == [("A2", "zero-amount")]
 

@@ -176,7 +176,8 @@ def test_ods_repeats_spaces_comments_and_padded_styles():
         + cell.format(
             "string",
             "",
-            '<office:annotation><text:p>no</text:p></office:annotation><text:p>A<text:s text:c="2"/><text:span>B</text:span></text:p>',
+            "<office:annotation><text:p>no</text:p></office:annotation>"
+            '<text:p>A<text:s text:c="2"/><text:span>B</text:span></text:p>',
         )
         + cell.format("float", 'office:value="77" table:style-name="c"', "")
         + cell.format("float", 'office:value="5" table:number-columns-repeated="2"', "")
@@ -184,7 +185,8 @@ def test_ods_repeats_spaces_comments_and_padded_styles():
         '<table:table-row table:number-rows-repeated="1048570"><table:table-cell/></table:table-row>'
     )
     styles = (
-        '<number:number-style style:name="n"><number:number number:min-integer-digits="6"/></number:number-style>'
+        '<number:number-style style:name="n"><number:number number:min-integer-digits="6"/>'
+        "</number:number-style>"
         '<style:style style:name="c" style:data-style-name="n"/></office:automatic-styles>'
     )
 

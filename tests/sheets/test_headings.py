@@ -84,6 +84,12 @@ def test_a_title_that_names_a_field_is_not_the_heading():
     assert_clean(reading, [{"card": "4111111111111111"}])
 
 
+def test_a_word_for_the_payee_is_passed_over_only_in_the_payees_own_fields():
+    fields = [Text("a", "Beneficiary Bank", 9, aliases=("bank bic",)), Text("b", "Reference", 9)]
+    reading = read(b"Supplier Bank BIC,Supplier Reference\nx,y\n", Table(key="t", title="T", fields=fields))
+    assert reading.rows == [{"a": "x"}]
+
+
 def test_a_specification_name_outranks_an_alias_and_a_shared_alias_is_not_guessed():
     fields = [Text("a", "Payee", 9, aliases=("bank", "code")), Text("b", "Bank", 9, aliases=("code",))]
     reading = read(b"Bank,Code\nx,y\n", Table(key="t", title="T", fields=fields))

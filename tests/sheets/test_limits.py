@@ -200,7 +200,8 @@ def test_a_long_shared_text_used_by_many_cells():
     ],
 )
 def test_ods_repeats_are_counted_before_they_are_made(rows, columns, text, words):
-    cell = f'<table:table-cell table:number-columns-repeated="{columns}"><text:p>{text}</text:p></table:table-cell>'
+    start = f'<table:table-cell table:number-columns-repeated="{columns}">'
+    cell = f"{start}<text:p>{text}</text:p></table:table-cell>"
     assert_refused(
         ods_with(f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'), words
     )

@@ -56,6 +56,8 @@ def sheet(*rows, book=xlsx, **options):
         ["Total: SGD 1,520.79"],
         ["Total", SUM],
         ["Total payments", "", 4],
+        ["No. of records", 4],
+        ["Headcount", "", 4],
         ["合计", "", SUM],
     ],
 )
@@ -133,7 +135,7 @@ def test_totals_in_a_table_that_needs_only_a_name_and_an_amount():
     rows = (["Name", "Amount"], ["Ann", 5], ["Total Gas Ltd", 5])
     assert column(sheet(*rows, ["Total", 10], table=CHEQUES), "name") == ["Ann", "Total Gas Ltd"]
     assert errors(sheet(*rows, ["Total", 11], table=CHEQUES)) == [("B4", "total-disagrees")]
-    assert warnings(sheet(*rows, ["Net payable", 10], table=CHEQUES)) == [("B4", "paid-total")]
+    assert warnings(sheet(*rows, ["To pay", 10], table=CHEQUES)) == [("B4", "paid-total")]
 
 
 def test_a_faulty_amount_leaves_the_total_unchecked_rather_than_wrong():
@@ -323,6 +325,21 @@ def test_a_row_whose_cells_have_moved(book, row):
 
 
 @every_type
+@pytest.mark.parametrize("gap", [[], [[]]])
+@pytest.mark.parametrize(
+    "row",
+    [["Eve Ong;0011223344;5;INV9"], ["Note: Eve,0011223344,5"], [""] * 7 + ["Eve Ong", "0011223344", 5]],
+)
+def test_a_payment_all_in_one_cell_or_beside_the_table_is_not_a_note(book, gap, row):
+    reading = sheet(*CLEAN, *gap, row, book=book)
+    assert (6 + len(gap), "shifted-row") in errors(reading)
+
+
+def test_a_note_with_a_long_number_in_it_gets_a_warning():
+    assert warnings(sheet(*CLEAN, [], ["", "", "", "", "Eve 0011223344 5"])) == [(7, "skipped-row")]
+
+
+@every_type
 def test_a_code_that_has_slipped_into_the_reference(book):
     rows = [row[:5] for row in WIDE]
     assert errors(sheet(*rows, ["Eve Ong", "0011223344", 5, "SUPP"], book=book)) == [(6, "shifted-row")]
@@ -353,6 +370,11 @@ def test_empty_optional_cells_and_notes_beside_the_table_are_no_shift(book):
 def test_text_rows_with_more_or_fewer_cells_than_headings(lines, shifted):
     reading = read("\n".join(["Name,Account Number,Amount,Details", *lines]).encode())
     assert errors(reading) == [(number, "shifted-row") for number in shifted]
+
+
+def test_text_rows_that_all_have_an_empty_cell_too_many():
+    reading = read(b"Account Number,Amount,Name,Details\n01,5,Tan, Ann,\n02,5,Lee, Ben,\n")
+    assert warnings(reading) == [(2, "long-rows")]
 
 
 @every_type

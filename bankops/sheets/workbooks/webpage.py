@@ -98,10 +98,11 @@ class _Page(HTMLParser):
         elif table.pieces is not None and tag in ("br", "p", "div", "li"):
             if tag == "br" or "".join(table.pieces[-2:]).strip():
                 table.pieces.append(_LINE_BREAK)
-        elif tag == "comment" or attributes.get("class") == "msocomanch":  # a spreadsheet's note on the cell
-            self._unshown = tag
-        elif hidden and tag == "span" and not self._is_from_excel:  # Excel hides what overflows a cell
-            self._unshown = tag
+        else:
+            is_a_comment = tag == "comment" or attributes.get("class") == "msocomanch"
+            # Excel hides the end of a text that overflows its cell, and that is still wanted.
+            if is_a_comment or (hidden and tag == "span" and not self._is_from_excel):
+                self._unshown = tag
 
     def handle_endtag(self, tag: str) -> None:
         if tag == self._unshown:

@@ -103,6 +103,8 @@ class _Book:
             if b"<!DOCTYPE" in chunk:
                 self.archive.elements(_STRINGS, limits.MOST_UNPACKED_BYTES)  # refuses it by name
             *strings, rest = _STRING_END.split(rest + chunk)
+            if strings and not lengths:  # the part's own opening is no text
+                strings[0] = strings[0].partition(b"si>")[2] or strings[0]
             lengths.extend(map(len, strings))
             if len(rest) > _LONGEST_STRING:
                 raise too_long_a_text()
