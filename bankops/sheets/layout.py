@@ -12,7 +12,7 @@ from bankops.records.fields import Field
 from bankops.records.rows import Origin, Values
 from bankops.records.table import Table
 from bankops.sheets.amounts import looks_like_amount
-from bankops.sheets.cells import Cell, letter, plain
+from bankops.sheets.cells import Cell, is_blank, letter, plain
 from bankops.sheets.dates import looks_like_date
 from bankops.sheets.grid import Grid
 from bankops.sheets.headings import Vocabulary, Wording, is_hint, spelling
@@ -218,7 +218,7 @@ def _with_hints(layout: Layout) -> Layout:
 
 def _guess(grid: Grid, target: Target) -> Layout:
     """The first row that is about as wide as the table. If it holds values, there are no headings."""
-    widths = [sum(cell != "" for cell in cells) for cells in grid.rows[:_ROWS_SEARCHED]]
+    widths = [sum(not is_blank(cell) for cell in cells) for cells in grid.rows[:_ROWS_SEARCHED]]
     usual = sorted(widths)[len(widths) // 2] if widths else 0
     top = next((index for index, width in enumerate(widths) if width * 2 > usual), 0)
     if not widths or _holds_values(grid.rows[top]):

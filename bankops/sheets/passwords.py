@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from typing import Any
 
 from bankops.sheets import limits
 
@@ -69,19 +70,26 @@ def _is_encrypted(content: bytes) -> bool:
         return False
     if "EncryptedPackage".encode("utf-16-le") in content:
         return True
-    import msoffcrypto
-
     try:
         with limits.as_damage():
-            return bool(msoffcrypto.OfficeFile(io.BytesIO(content)).is_encrypted())
+            return bool(_office_file(content).is_encrypted())
     except limits.SheetError:
         return False
 
 
-def _decrypt(content: bytes, password: str) -> bytes | None:
+def _office_file(content: bytes) -> Any:
     import msoffcrypto
 
-    file = msoffcrypto.OfficeFile(io.BytesIO(content))
+    from bankops.sheets.workbooks.compound import check_container
+
+    check_container(content)
+    return msoffcrypto.OfficeFile(io.BytesIO(content))
+
+
+def _decrypt(content: bytes, password: str) -> bytes | None:
+    from msoffcrypto.exceptions import InvalidKeyError
+
+    file = _office_file(content)
     checks = {}
     if file.format == "ooxml":
         checks = {"verify_password": True}
@@ -91,7 +99,7 @@ def _decrypt(content: bytes, password: str) -> bytes | None:
         return None
     try:
         file.load_key(password=password, **checks)
-    except msoffcrypto.exceptions.InvalidKeyError:
+    except InvalidKeyError:
         return None
     opened = io.BytesIO()
     file.decrypt(opened)

@@ -207,5 +207,13 @@ def test_ods_repeats_are_counted_before_they_are_made(rows, columns, text, words
     )
 
 
+@pytest.mark.parametrize("name", ["resaved.xls", "write-protected.xls"])
+def test_an_xls_whose_sectors_run_in_a_circle(name):
+    content = bytearray((Path(__file__).parent / "files" / name).read_bytes())
+    (small_table,) = struct.unpack_from("<I", content, 60)
+    struct.pack_into("<II", content, 512 * (small_table + 1), 1, 0)
+    assert_refused(bytes(content), "damaged")
+
+
 def test_a_web_cell_that_spans_too_much():
     assert_refused(b"<table><tr><td colspan=999999 rowspan=999999>x</table>", "1,000 columns")

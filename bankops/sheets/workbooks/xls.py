@@ -13,6 +13,7 @@ from bankops.sheets import limits
 from bankops.sheets.cells import NO_RESULT, Cell, Formatted, as_error
 from bankops.sheets.grid import Grid, Merge
 from bankops.sheets.number_formats import meaning_of
+from bankops.sheets.workbooks.compound import check_container
 
 _LOWEST_VISIBLE = 40  # twentieths of a point
 _OWN_CURRENCY = (5, 6, 7, 8, 42, 44)  # built-in formats that show whatever sign the PC uses
@@ -24,6 +25,7 @@ _SUMMARY = "SummaryInformation".encode("utf-16-le")
 
 
 def worksheets(content: bytes) -> Iterator[tuple[str, Callable[[Grid], None]]]:
+    check_container(content)
     book = _Book(content)
     for index, name in enumerate(book.source.sheet_names()):
         yield name, partial(book.fill, index)
