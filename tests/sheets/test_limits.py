@@ -151,7 +151,7 @@ def test_xml_nested_without_end():
 
 
 def test_markup_that_holds_nothing():
-    assert_refused(with_rows(b"<a/>" * 1_100_000), "1,000,000 XML elements")
+    assert_refused(with_rows(b"<a/>" * 600_000), "500,000 XML elements")
     assert_refused(b"<table><tr><td>" + b"<b>" * 400_000, "300,000 tags")
 
 

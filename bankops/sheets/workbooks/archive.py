@@ -15,7 +15,7 @@ _MOST_PARTS = 10_000
 _MOST_ELEMENTS = 500_000
 _HARMLESS_SIZE = 8 << 20  # however well it is compressed
 _LONGEST_SILENCE = 4 << 20  # bytes with no new element: far more than any cell holds
-_SPARE_ELEMENTS = 1_000_000
+_SPARE_ELEMENTS = 500_000
 _ELEMENTS_FOR_A_VALUE = 100
 _COPY_IT = "Copy the table to a new workbook, or save it as CSV."
 
