@@ -25,7 +25,9 @@ def prepare_demo() -> list[str]:
     lines = ["Log in as:"]
     people = []
     for role in Role:
-        person, _ = User.objects.get_or_create(username=role.value, defaults={f"is_{role}": True})
+        person, _ = User.objects.get_or_create(
+            username=role.value, defaults={f"is_{role}": True, "may_reveal": role is Role.AUDITOR}
+        )
         person.set_password(password := secrets.token_hex(8))
         person.save()
         people.append(person)

@@ -34,14 +34,14 @@ class ListAdmin(ModelAdmin[Any]):
     show_full_result_count = False
     change_list_template = "list.html"
 
-    def button(self, request: HttpRequest) -> tuple[str, str] | None:
-        """The words and address of the list's main action."""
-        return None
+    def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
+        """The words and address of each of the list's actions, the main one first."""
+        return []
 
     def changelist_view(
         self, request: HttpRequest, extra_context: dict[str, Any] | None = None
     ) -> HttpResponse:
-        return super().changelist_view(request, {"button": self.button(request), **(extra_context or {})})
+        return super().changelist_view(request, {"buttons": self.buttons(request), **(extra_context or {})})
 
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
         changelist: type[ChangeList] = super().get_changelist(request, **kwargs)

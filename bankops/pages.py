@@ -16,6 +16,7 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from bankops.access.models import Role, User
+from bankops.records.rows import mask_secrets
 from bankops.refusal import Refused
 
 P = ParamSpec("P")
@@ -89,7 +90,7 @@ def show(
 
 def posted(request: HttpRequest, name: str) -> str:
     """A short text from a form too simple for a class of its own."""
-    return request.POST.get(name, "").replace("\0", "").strip()
+    return mask_secrets(request.POST.get(name, "").replace("\0", "").strip())
 
 
 def posted_number(request: HttpRequest, name: str) -> int:

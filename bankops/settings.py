@@ -16,7 +16,7 @@ DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 DEMO = (DATA_DIR / DEMO_MARK).exists()
 DEBUG = False
 SECRET_KEY: str = env.str("BANKOPS_SECRET_KEY", "") or load_secrets(DATA_DIR)["secret_key"]
-KEYS: list[str] = env.list("BANKOPS_KEYS", default=[]) or load_secrets(DATA_DIR)["keys"]
+KEYS: list[str] = env.list("BANKOPS_KEYS", default=[])  # if none, those in the data folder
 ALLOWED_HOSTS: list[str] = [*env.list("BANKOPS_ALLOWED_HOSTS", default=[]), "127.0.0.1", "localhost", "[::1]"]
 
 INSTALLED_APPS = [
@@ -36,6 +36,8 @@ INSTALLED_APPS = [
     "bankops.approvals",
     "bankops.batches",
     "payments",
+    "mandates",
+    "aadhaar_mapper",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

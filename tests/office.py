@@ -2,12 +2,16 @@
 
 import csv
 import io
+import zipfile
 from dataclasses import dataclass
 
 from django.test import Client
+from PIL import Image
 
 from bankops.access.models import User
-from bankops.batches import drafting, review, row_store, sending
+from bankops.approvals.models import Proposal
+from bankops.approvals.proposals import decide
+from bankops.batches import attachments, drafting, review, row_store, sending
 from bankops.batches.answers import receiving
 from bankops.batches.kinds import kinds_for, terms_of
 from bankops.batches.models import BankProfile, Batch
@@ -98,7 +102,7 @@ class Office:
             rows = profile.bank_format.sample(profile.today()).rows
             content = rows_as_xlsx(kind.terms(profile, settings).table, rows)
         content = sheet() if content is None else content
-        stored = files.store(name, content) if content else None
+        stored = files.store_upload(name, content) if content else None
         return fresh(
             drafting.create_batch(
                 by or self.maker, profile or self.profile, kind, "Suppliers", settings, stored
@@ -131,6 +135,13 @@ class Office:
     def fate(self, batch, *fates, letter="O"):
         return self.upload(*fate_of(batch, *fates, letter=letter))
 
+    def confirm(self, batch, *results):
+        """Type a result for rows of a batch, each as (number, outcome), and have the checker confirm them."""
+        for number, outcome in results:
+            receiving.record_by_hand(batch.pk, self.maker, number, outcome)
+            decide(Proposal.objects.get(state="waiting").pk, self.checker, approve=True)
+        return fresh(batch)
+
     def acknowledge(self, batch, words):
         name = batch.bank_file.stored.name.removesuffix(".txt")
         return self.upload(name, f"1221,{name}{words}".ljust(80).encode())
@@ -142,3 +153,31 @@ def rows_of(batch, **more):
 
 def fate_of(batch, *fates, letter="O"):
     return fate_file(batch.bank_file.as_sent, rows_of(batch), fates, letter)
+
+
+def table(*rows):
+    """A CSV sheet from dictionaries."""
+    headings = list(dict.fromkeys(key for row in rows for key in row))
+    return sheet([[row.get(key, "") for key in headings] for row in rows], headings)
+
+
+def findings_of(batch, severity="error"):
+    return list(batch.findings.filter(severity=severity).order_by("row", "code").values_list("row", "code"))
+
+
+def image(kind="JPEG", shade=200):
+    Image.new("L", (400, 240), shade).save(content := io.BytesIO(), kind)
+    return content.getvalue()
+
+
+def zipped(contents):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, data in contents.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def attach(office, batch, contents):
+    unpacked = attachments.unpack(zipped(contents))
+    drafting.attach(batch.pk, office.maker, attachments.prepare(terms_of(batch), unpacked))
+    return fresh(batch)

@@ -15,4 +15,5 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["TEST"] = {
         "NAME": DATA_DIR / "test.sqlite3"
     }  # in memory it would not lock as a file does
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"  # no test cuts the power
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -22,8 +22,8 @@ class PersonAdmin(ListAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return User.objects.prefetch_related("profiles")
 
-    def button(self, request: HttpRequest) -> tuple[str, str] | None:
-        return ("New person", reverse("person-new")) if person(request).has_role(Role.ADMINISTRATOR) else None
+    def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
+        return [("New person", reverse("person-new"))] if person(request).has_role(Role.ADMINISTRATOR) else []
 
     def name(self, user: User) -> str:
         return user.get_full_name()

@@ -47,7 +47,7 @@ class PersonForm(forms.ModelForm[User]):
         model = User
         fields = (
             *("username", "new_password", "first_name", "last_name", "email"),
-            *("is_maker", "is_checker", "is_administrator", "is_auditor", "is_active"),
+            *("is_maker", "is_checker", "is_administrator", "is_auditor", "may_reveal", "is_active"),
         )
         labels = {"is_active": "Can log in"}
         help_texts = {"username": "", "is_active": "People are never deleted: the audit trail names them."}

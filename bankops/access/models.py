@@ -31,6 +31,12 @@ class User(AbstractUser):
     )
     is_auditor = models.BooleanField("auditor", default=False, help_text="Reads, and changes nothing.")
 
+    may_reveal = models.BooleanField(
+        "may see whole numbers", default=False, help_text="Aadhaar and card numbers. Each look is audited."
+    )
+
+    revision = models.PositiveIntegerField(default=0, editable=False)
+
     class Meta:
         verbose_name = "person"
         verbose_name_plural = "people"

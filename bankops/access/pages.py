@@ -8,7 +8,7 @@ from bankops.access import people
 from bankops.access.first_setup import is_set_up
 from bankops.access.forms import FirstAdministratorForm, PersonForm
 from bankops.access.models import OVERSEERS, Role, User
-from bankops.pages import Request, asked, form_data, page, show
+from bankops.pages import Request, asked, form_data, page, posted_number, show
 from bankops.refusal import Refused
 
 
@@ -55,9 +55,10 @@ def edit_page(request: Request, person_id: int) -> HttpResponse:
 
 def _edit(request: Request, person: User, title: str) -> HttpResponse:
     form = PersonForm(form_data(request), instance=person)
+    revision = posted_number(request, "revision") if request.POST else person.revision
     if not form.is_valid():
-        return show(request, "access/form.html", title, form=form)
-    saved = people.save_person(request.user, person.pk, form.values())
+        return show(request, "access/form.html", title, form=form, revision=revision)
+    saved = people.save_person(request.user, person.pk, revision, form.values())
     messages.success(request, f"Saved {saved}.")
     return redirect(saved if person.pk else "home")
 

@@ -21,11 +21,14 @@ def make_first_administrator(user: User) -> None:
 
 
 @transaction.atomic
-def save_person(administrator: User, person_id: int | None, values: Mapping[str, Any]) -> User:
+def save_person(administrator: User, person_id: int | None, revision: int, values: Mapping[str, Any]) -> User:
     """`values` holds the model's fields, with `profiles` as ids and any new `password` already hashed."""
     if not administrator.has_role(Role.ADMINISTRATOR):
         raise Refused("This is for an administrator to do.")
     person = User.objects.select_for_update().get(pk=person_id) if person_id else User()
+    if person.revision != revision:
+        raise Refused(f"{person} was changed after you opened that page, so nothing was done. Open it again.")
+    person.revision += 1
     before = in_words(person) if person_id else {}
     for name, value in values.items():
         if name != "profiles":
@@ -52,5 +55,6 @@ def in_words(person: User) -> dict[str, str]:
         "E-mail": person.email,
         "Can log in": "Yes" if person.is_active else "No",
         "Roles": ", ".join(person.roles),
+        "May see whole numbers": "Yes" if person.may_reveal else "No",
         "Bank profiles": ", ".join(map(str, person.profiles.all())),
     }

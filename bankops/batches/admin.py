@@ -48,8 +48,8 @@ class BatchAdmin(ListAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Batch]:
         return batches_of(person(request)).select_related("profile", "created_by")
 
-    def button(self, request: HttpRequest) -> tuple[str, str] | None:
-        return ("New batch", reverse("batch-choose")) if person(request).has_role(Role.MAKER) else None
+    def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
+        return [("New batch", reverse("batch-choose"))] if person(request).has_role(Role.MAKER) else []
 
     @admin.display(ordering="pk")
     def batch(self, batch: Batch) -> str:
@@ -78,11 +78,11 @@ class BankProfileAdmin(ListAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[BankProfile]:
         return profiles_of(person(request))
 
-    def button(self, request: HttpRequest) -> tuple[str, str] | None:
+    def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
         return (
-            ("New bank profile", reverse("profile-choose"))
+            [("New bank profile", reverse("profile-choose"))]
             if person(request).has_role(Role.ADMINISTRATOR)
-            else None
+            else []
         )
 
     @admin.display(description="Format")

@@ -4,7 +4,8 @@ from bankops.access.models import OPERATORS, User
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import Action, propose
 from bankops.batches import claims, row_store
-from bankops.batches.models import BankFile, Batch, State
+from bankops.batches.kinds import announce
+from bankops.batches.models import BankFile, Batch, BatchRow, State
 from bankops.batches.states import changing, log, move
 from bankops.refusal import Refused
 
@@ -25,6 +26,8 @@ def cancel(batch_id: int, user: User, reason: str) -> Proposal | None:
             _cancel(batch, user, reason)
             return None
         title = f"Cancel batch {batch.pk}, whose file has been downloaded"
+        if batch.receipt in ("received", "accepted"):
+            title += f" and {batch.receipt} by the bank"
         return propose(
             CancelDownloaded,
             user,
@@ -58,6 +61,10 @@ def _ensure_unanswered(batch: Batch) -> None:
 def _cancel(batch: Batch, user: User, reason: str) -> None:
     move(batch, State.CANCELLED)
     batch.job, batch.comment = None, reason
-    row_store.live_rows(batch.pk).update(is_withdrawn=True)
+    # A row that was left out and has moved on still stands between its original and a second retry.
+    batch.rows.exclude(
+        pk__in=BatchRow.objects.filter(retry_of__batch=batch, is_withdrawn=False).values("retry_of")
+    ).update(is_withdrawn=True)
     claims.release(batch.pk, bank_may_have_seen=may_be_at_bank(batch))
+    announce(batch)
     log(batch, user, "cancelled", f"Cancelled the batch: {reason}")

@@ -1,14 +1,16 @@
 """Everything that a batch is held to, and its findings in the database."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain
 
 from django.db.models import Q
 
 from bankops import bulk
-from bankops.batches import claims, row_store
+from bankops.batches import attachments, claims, row_store
 from bankops.batches.kinds import Terms
 from bankops.batches.models import Batch, BatchFinding, BatchRow, RowStatus, State
-from bankops.records.checking import Progress, check_rows, no_progress
+from bankops.batches.sheet_terms import outdated
+from bankops.records.checking import Progress, RowChecker, check_rows, no_progress
 from bankops.records.findings import Finding, Severity, fault
 from bankops.records.rows import Row, error
 
@@ -26,12 +28,40 @@ def check_all(
     if not batch.profile.is_active:
         findings.append(fault("profile-closed", "This bank profile has been closed. Use another."))
     if rows:
+        for hooks in terms.hooks:
+            hooks.prepare(terms, rows)
         findings += check_rows(terms.table, terms.settings, rows, progress=progress)
-        findings += terms.kind.check(terms, rows)
-        findings += claims.conflicts(terms, rows)
+        findings += _against_records(terms, rows)
         findings += unsafe_retries(batch, rows)
         findings += _same_sheet(batch)
+        findings += outdated(batch, terms)
     return findings
+
+
+def packed(batch: Batch, terms: Terms, rows: Sequence[Row]) -> list[tuple[str, ...]]:
+    """Unchecked rows, ready to store. The check that follows stores their findings."""
+    entered = list(map(row_store.Entered.of, rows))
+    check_all(batch, terms, rows)
+    return row_store.pack(terms, rows, entered)
+
+
+def check_row(terms: Terms, row: Row) -> list[Finding]:
+    """A typed row by itself, bringing it to the form in which it will be sent."""
+    findings: list[Finding] = []
+    for hooks in terms.hooks:
+        hooks.prepare(terms, [row])
+    RowChecker(terms.table, terms.settings).check(row, findings)
+    return findings + [each for each in _against_records(terms, [row]) if each.row is not None]
+
+
+def _against_records(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
+    told = set()
+    for each in chain(*(hooks.check(terms, rows) for hooks in terms.hooks), claims.conflicts(terms, rows)):
+        if each.code != "taken" or each.row not in told:  # several claims may object to one row
+            yield each
+        if each.code == "taken":
+            told.add(each.row)
+    yield from attachments.check(terms, rows)
 
 
 def verify(
@@ -80,10 +110,14 @@ def _same_sheet(batch: Batch) -> Iterator[Finding]:
     twins = Batch.objects.filter(sheet__sha256=batch.sheet.sha256, kind=batch.kind).exclude(pk=batch.pk)
     if batch.part:
         twins = twins.exclude(sheet=batch.sheet)
-    if twin := twins.exclude(state=State.CANCELLED).first():
+    is_live = ~Q(state=State.CANCELLED) | ~Q(alarm="")
+    moved_on = BatchRow.objects.filter(retry_of__batch__in=twins.exclude(is_live), is_withdrawn=False).values(
+        "batch"
+    )
+    holders = Batch.objects.filter(Q(pk__in=twins.filter(is_live)) | Q(pk__in=moved_on)).exclude(pk=batch.pk)
+    if listed := [f"batch {each.pk} ({each.get_state_display()})" for each in holders.order_by("pk")[:10]]:
         message = (
-            f"The very same sheet is in batch {twin.pk} ({twin.get_state_display()}). "
-            "Make sure it is not sent twice."
+            f"Rows of the very same sheet are in {', '.join(listed)}. Make sure that none is sent twice."
         )
         yield Finding(Severity.WARNING, "same-sheet", message)
 

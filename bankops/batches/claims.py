@@ -15,8 +15,12 @@ from bankops.refusal import Refused
 
 def conflicts(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
     by_scope: defaultdict[str, dict[str, Wanted]] = defaultdict(dict)
-    for wanted in terms.kind.claims(terms, rows):
-        by_scope[wanted.scope].setdefault(wanted.value, wanted)
+    for wanted in _wanted(terms, rows):
+        first = by_scope[wanted.scope].setdefault(wanted.value, wanted)
+        if first is not wanted and not terms.table.by_key[wanted.key].unique:  # that has been said
+            yield error(
+                wanted.row, wanted.key, "taken", wanted.if_taken.format(holder=f"Row {first.row.number}")
+            )
     for scope, by_value in by_scope.items():
         for lot in bulk.in_lots(by_value):
             held = Claim.objects.filter(scope=scope, value__in=lot).values_list("value", "batch_id", "number")
@@ -30,7 +34,7 @@ def conflicts(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
 def take(terms: Terms, rows: Sequence[Row]) -> None:
     wanted = (
         (each.scope, each.value, terms.batch_id, each.row.number, each.is_lasting)
-        for each in terms.kind.claims(terms, rows)
+        for each in _wanted(terms, rows)
     )
     try:
         with transaction.atomic():
@@ -52,3 +56,7 @@ def release(
     elif held.exists():
         for lot in bulk.in_lots(numbers):
             held.filter(number__in=lot).delete()
+
+
+def _wanted(terms: Terms, rows: Sequence[Row]) -> Iterator[Wanted]:
+    return (wanted for hooks in terms.hooks for wanted in hooks.claims(terms, rows))

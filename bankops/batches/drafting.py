@@ -1,13 +1,14 @@
 """What a maker does to a draft. Each change makes them one of its makers, and has it checked again."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Max, Q
+from django.db.models import F, Max, Q
 
+from bankops import bulk
 from bankops.access.models import Role, User
 from bankops.approvals.signing import add_makers
 from bankops.audit.trail import differences
@@ -15,11 +16,12 @@ from bankops.batches import checks, row_store
 from bankops.batches.importing import check_again, is_reading, read_again
 from bankops.batches.kinds import BatchKind, Terms, terms_of
 from bankops.batches.mappings import remember
-from bankops.batches.models import BankProfile, Batch, BatchRow, FormToken, State
+from bankops.batches.models import Attachment, BankProfile, Batch, BatchRow, FormToken, State
+from bankops.batches.sheet_terms import read_under
 from bankops.batches.states import changing, log, require
 from bankops.encryption.models import StoredFile
-from bankops.records.checking import RowChecker
-from bankops.records.findings import Finding, Severity
+from bankops.filters import count_of
+from bankops.records.findings import Severity
 from bankops.records.rows import Row
 from bankops.refusal import Refused
 
@@ -33,6 +35,8 @@ def create_batch(
     settings: Mapping[str, str],
     sheet: StoredFile | None = None,
     token: UUID | None = None,
+    *,
+    check: bool = True,
 ) -> Batch:
     require(user, profile.pk, [Role.MAKER])
     if not (profile.is_active and kind.suits(profile)):
@@ -46,8 +50,8 @@ def create_batch(
     add_makers(batch.pk, [user.pk])
     log(batch, user, "created", "Started the batch.")
     if sheet:
-        _attach(batch, user, sheet)
-    else:
+        _take_sheet(batch, user, sheet)
+    elif check:
         check_again(batch, user)
     batch.save()
     if used:
@@ -74,8 +78,10 @@ def change_settings(batch_id: int, user: User, version: int, title: str, setting
         changes = differences({"Title": batch.title, **old}, {"Title": title, **new})
         batch.title, batch.settings = title, dict(settings)
         log(batch, user, "settings-changed", "Changed the batch's settings.", changes)
-        if batch.upload or (_is_as_read(batch) and _columns(before) != _columns(terms_of(batch))):
-            read_again(batch, user)  # columns that were of no use before may be needed now
+        if batch.upload or (
+            _is_as_read(batch) and batch.sheet_reading["under"] != read_under(terms_of(batch))
+        ):
+            read_again(batch, user)
         else:
             check_again(batch, user)
 
@@ -83,7 +89,7 @@ def change_settings(batch_id: int, user: User, version: int, title: str, setting
 def replace_sheet(batch_id: int, user: User, version: int, sheet: StoredFile) -> None:
     with editing(batch_id, user, version) as batch:
         _ensure_replaceable(batch)
-        _attach(batch, user, sheet)
+        _take_sheet(batch, user, sheet)
 
 
 def choose_reading(batch_id: int, user: User, version: int, choices: Mapping[str, Any]) -> None:
@@ -95,6 +101,7 @@ def choose_reading(batch_id: int, user: User, version: int, choices: Mapping[str
         before, batch.sheet_choices = _flat(batch.sheet_choices), dict(choices)
         if columns := choices.get("columns"):
             remember(batch.profile, batch.kind, columns, columns)
+            remember(batch.profile, f"{batch.kind} defaults", columns, choices.get("defaults", {}))
         log(
             batch, user, "reading-chosen", "Chose how the sheet is read.", differences(before, _flat(choices))
         )
@@ -142,18 +149,90 @@ def remove_row(batch_id: int, user: User, row_id: int, revision: int) -> None:
         check_again(batch, user)
 
 
-def check_row(terms: Terms, row: Row) -> list[Finding]:
-    """Check a typed row by itself, bringing it to the form in which it will be sent."""
-    findings: list[Finding] = []
-    RowChecker(terms.table, terms.settings).check(row, findings)
-    return findings
+def attach(batch_id: int, user: User, new: Sequence[Attachment]) -> None:
+    """A file takes the place of an earlier one of its name."""
+    with editing(batch_id, user) as batch:
+        for attachment in new:
+            attachment.stored.save()
+            defaults = {
+                "stored": attachment.stored,
+                "findings": attachment.findings,
+                "is_image": attachment.is_image,
+            }
+            batch.attachments.update_or_create(key=attachment.key, defaults=defaults)
+        log(batch, user, "attached", f"Attached {new[0] if len(new) == 1 else count_of(len(new), 'file')}.")
+        check_again(batch, user)
+
+
+def draft_rows(
+    user: User,
+    profile: BankProfile,
+    kind: BatchKind,
+    title: str,
+    settings: Mapping[str, str],
+    rows: Sequence[Row],
+    source: str,
+) -> Batch:
+    """A new draft of rows that bankops has worked out. `source` says from what."""
+    with transaction.atomic():
+        batch = create_batch(user, profile, kind, title[:200], settings, check=False)
+        for number, row in enumerate(rows, 1):
+            row.number = number
+        row_store.insert(batch, rows, checks.packed(batch, terms_of(batch), rows))
+        batch.rows.update(is_typed=True)
+        log(batch, user, "drafted", f"Drafted {count_of(len(rows), 'row')} from {source}.")
+        check_again(batch, user)
+        batch.save()
+    return batch
+
+
+def change_rows(
+    batch_id: int, user: User, version: int, change: Callable[[Terms, Row], bool], words: str
+) -> int:
+    """Make one change to every row, as entered, for which `change` says that it made it."""
+    with editing(batch_id, user, version) as batch:
+        terms = terms_of(batch)
+        rows = [row for row in row_store.load(batch, terms.table, as_entered=True) if change(terms, row)]
+        if not rows or is_reading(batch):
+            raise Refused("No row needs that change.")
+        ids = dict(batch.rows.values_list("number", "pk"))
+        packed = zip(rows, checks.packed(batch, terms, rows), strict=True)
+        bulk.update(
+            BatchRow, row_store.COLUMNS, ((*columns, ids[row.number or 0]) for row, columns in packed)
+        )
+        batch.rows.update(revision=F("revision") + 1)
+        batch.sheet_reading["is_edited"] = True
+        log(batch, user, "rows-changed", f"{words}, in {count_of(len(rows), 'row')}.")
+        check_again(batch, user)
+    return len(rows)
+
+
+def open_draft(user: User, profile: BankProfile, kind: BatchKind) -> Batch:
+    """Where this person's typed rows collect: their latest draft with no sheet, or else a new one."""
+    typed = profile.batches.filter(kind=kind.key, state=State.DRAFT, created_by=user, sheet=None, upload=None)
+    title = f"{kind.title} of {profile.today():%d %b %Y}"
+    return typed.first() or create_batch(user, profile, kind, title, starting_settings(profile, kind))
+
+
+def starting_settings(profile: BankProfile, kind: BatchKind) -> dict[str, str]:
+    fields = [setting.field for setting in kind.batch_settings(profile)]
+    usual = {
+        key: value for key, value in profile.batch_defaults.items() if any(key == each.key for each in fields)
+    }
+    next_number = (Batch.objects.aggregate(last=Max("pk"))["last"] or 0) + 1
+    suggested = profile.bank_format.suggest_settings(kind.terms(profile, usual).settings, next_number)
+    return {
+        field.key: value
+        for field in fields
+        if (value := usual.get(field.key) or suggested.get(field.key, field.default))
+    }
 
 
 def _save_row(batch: Batch, user: User, stored: BatchRow, row: Row) -> None:
     if is_reading(batch):
         raise Refused("The sheet is still being read, and will replace every row. Wait for it first.")
     terms, entered = terms_of(batch), row_store.Entered.of(row)
-    if found := [each for each in check_row(terms, row) if each.severity is Severity.ERROR]:
+    if found := [each for each in checks.check_row(terms, row) if each.severity is Severity.ERROR]:
         raise Refused(checks.in_words(found))
     before = _in_words(batch, stored) if stored.pk else {}
     for column, value in zip(row_store.COLUMNS, row_store.pack(terms, [row], [entered])[0], strict=True):
@@ -193,7 +272,7 @@ def _in_words(batch: Batch, stored: BatchRow) -> dict[str, str]:
     return {title: text for title, text in words.items() if text}
 
 
-def _attach(batch: Batch, user: User, sheet: StoredFile) -> None:
+def _take_sheet(batch: Batch, user: User, sheet: StoredFile) -> None:
     sheet.save()
     batch.upload, batch.sheet_choices = sheet, {}
     log(batch, user, "sheet-uploaded", f"Uploaded {sheet.name}.")
@@ -203,6 +282,8 @@ def _attach(batch: Batch, user: User, sheet: StoredFile) -> None:
 def why_not_replaceable(batch: Batch) -> str:
     if batch.part:
         return "This batch holds part of a sheet, so a new sheet would repeat the other parts. Edit its rows."
+    if batch.tally.get("left_out"):
+        return "A checker left rows out, and a sheet would bring them back. Edit the others one by one."
     if batch.rows.filter(Q(retry_of__isnull=False) | Q(retries__isnull=False)).exists():
         return "Rows here are tied to another batch, so that none goes twice. Edit them one by one."
     return ""
@@ -215,16 +296,12 @@ def _ensure_replaceable(batch: Batch) -> None:
 
 def _is_as_read(batch: Batch) -> bool:
     """Whether reading the sheet again would undo no one's work."""
-    is_changed = batch.sheet_reading.get("is_edited") or batch.tally.get("left_out")
-    return bool(batch.sheet) and not (is_changed or why_not_replaceable(batch))
-
-
-def _columns(terms: Terms) -> list[tuple[str, str, bool]]:
-    return [(field.key, field.name, field.must_be_given) for field in terms.table.fields]
+    return bool(batch.sheet) and not (batch.sheet_reading.get("is_edited") or why_not_replaceable(batch))
 
 
 def _flat(choices: Mapping[str, Any]) -> dict[str, str]:
     flat = {key: value for key, value in choices.items() if isinstance(value, str)}
+    flat |= {f"Default for {key}": text for key, text in choices.get("defaults", {}).items()}
     return flat | {
         f"Column {heading}": key or "not used" for heading, key in choices.get("columns", {}).items()
     }

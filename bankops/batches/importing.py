@@ -8,10 +8,11 @@ from typing import Any
 from bankops import bulk
 from bankops.access.models import User
 from bankops.approvals.signing import add_makers, maker_ids
-from bankops.batches import checks, row_store
+from bankops.batches import attachments, checks, row_store
 from bankops.batches.kinds import Terms, terms_of
 from bankops.batches.mappings import read_as_remembered
-from bankops.batches.models import Batch, BatchRow
+from bankops.batches.models import BankProfile, Batch, BatchRow
+from bankops.batches.sheet_terms import read_under
 from bankops.batches.states import locked, log
 from bankops.batches.tallies import refresh_tally
 from bankops.encryption import files
@@ -19,7 +20,7 @@ from bankops.filters import count_of
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
 from bankops.records.findings import Severity
-from bankops.records.rows import Row
+from bankops.records.rows import Row, mask_secrets
 from bankops.records.settings import clean_settings
 from bankops.sheets.options import SHEET_SETTINGS, SheetOptions, sheet_options
 from bankops.sheets.reading import SheetReading
@@ -56,12 +57,17 @@ def read_sheet_job(attempt: Attempt) -> None:
     terms = terms_of(batch)
     progress = attempt.step("Reading the sheet", 0, 40)
     reading = read_as_remembered(
-        batch.profile, batch.kind, files.read(batch.upload), terms.table, _options(batch), progress
+        batch.profile,
+        batch.kind,
+        files.read(batch.upload),
+        terms.table,
+        profile_sheet_options(batch.profile, batch.sheet_choices),
+        progress,
     )
     if not reading.rows:
         _keep_rows(attempt, reading, terms)
         return
-    batch.sheet = batch.upload
+    batch.sheet, batch.sheet_reading = batch.upload, {}
     rows, entered = reading.rows, list(map(row_store.Entered.of, reading.rows))
     findings = checks.check_all(batch, terms, rows, attempt.step("Checking the rows", 40, 75))
     attempt.step("Storing the rows", 75, 100)
@@ -85,7 +91,7 @@ def read_sheet_job(attempt: Attempt) -> None:
 def _keep_rows(attempt: Attempt, reading: SheetReading, terms: Terms) -> None:
     """A wrong file must not cost the rows that the batch already has."""
     problems = [
-        checks.storable(f"{each.place}: {each.message}" if each.place else each.message)
+        mask_secrets(checks.storable(f"{each.place}: {each.message}" if each.place else each.message))
         for each in reading.findings
         if each.severity is Severity.ERROR
     ]
@@ -122,12 +128,24 @@ def check_job(attempt: Attempt) -> None:
         _split_if_too_large(batch, terms, rows)
 
 
-def _options(batch: Batch) -> SheetOptions:
-    choices = batch.sheet_choices
+def profile_sheet_options(profile: BankProfile, choices: Mapping[str, Any]) -> SheetOptions:
     keys = {setting.field.key for setting in SHEET_SETTINGS}
-    given = {key: value for key, value in (batch.profile.options | choices).items() if key in keys}
+    given = {key: value for key, value in {**profile.options, **choices}.items() if key in keys}
     settings, _ = clean_settings(SHEET_SETTINGS, given, date.min)
     return sheet_options(settings, choices.get("columns", {}), choices.get("defaults", {}))
+
+
+def describe_columns(reading: SheetReading) -> list[dict[str, Any]]:
+    return [
+        {
+            "heading": mask_secrets(checks.storable(each.heading)),
+            "letter": each.letter,
+            "key": each.key,
+            "guess": each.guess,
+        }
+        | {"examples": [mask_secrets(checks.storable(text)) for text in each.examples]}
+        for each in reading.columns
+    ]
 
 
 def _describe(reading: SheetReading, terms: Terms) -> Mapping[str, Any]:
@@ -138,16 +156,8 @@ def _describe(reading: SheetReading, terms: Terms) -> Mapping[str, Any]:
         "question": reading.question,
         "worksheet": reading.worksheet,
         "worksheets": reading.worksheets,
-        "columns": [
-            {
-                "heading": checks.storable(each.heading),
-                "letter": each.letter,
-                "key": each.key,
-                "guess": each.guess,
-            }
-            | {"examples": list(map(checks.storable, each.examples))}
-            for each in reading.columns
-        ],
+        "columns": describe_columns(reading),
+        "under": read_under(terms),
         "taken": len(reading.rows),
         "skipped": reading.skipped,
         "origins": {key: asdict(origin) for key, origin in origins.items()},
@@ -156,7 +166,9 @@ def _describe(reading: SheetReading, terms: Terms) -> Mapping[str, Any]:
 
 def _split_if_too_large(batch: Batch, terms: Terms, rows: Sequence[Row]) -> None:
     """Only once it has no errors: until then a corrected sheet may still replace all of it."""
-    if batch.tally.get("errors") or len(parts := batch.profile.bank_format.split(terms.settings, rows)) < 2:
+    if batch.tally.get("errors") or not terms.kind.writes_file:
+        return
+    if len(parts := batch.profile.bank_format.split(terms.settings, rows)) < 2:
         return
     title, ids = batch.title[:170], [batch.pk]
     for place, part in enumerate(parts[1:], 2):
@@ -168,6 +180,7 @@ def _split_if_too_large(batch: Batch, terms: Terms, rows: Sequence[Row]) -> None
         span = (part[0].number, part[-1].number)
         row_store.live_rows(batch.pk).filter(number__range=span).update(batch=sibling)
         batch.findings.filter(owner__range=span).update(batch=sibling)
+        attachments.copy(sibling, attachments.named_by(terms, part).values())
         add_makers(sibling.pk, maker_ids(batch.pk))
         refresh_tally(sibling)
         sibling.save()

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from bankops.batches.models import BankProfile, SheetMapping
 from bankops.records.checking import Progress, no_progress
+from bankops.records.findings import Finding, Severity
+from bankops.records.rows import mask_secrets
 from bankops.records.table import Table
 from bankops.sheets.headings import heading_signature
 from bankops.sheets.options import SheetOptions
@@ -35,12 +37,21 @@ def read_as_remembered(
     reading = read_sheet(content, table, options, progress)
     if options.columns:
         return reading
-    mapping = recall(profile, purpose, (column.heading for column in reading.columns))
-    is_usable = mapping and all(key in table.by_key for key in mapping.values() if key)
-    if is_usable and (
-        reading.question or mapping != {column.heading: column.key for column in reading.columns}
-    ):
-        return read_sheet(content, table, replace(options, columns=mapping), progress)
+    as_headed = {column.heading: column.key for column in reading.columns}
+    mapping, defaults = recall(profile, purpose, as_headed), recall(profile, f"{purpose} defaults", as_headed)
+    is_usable = mapping and all(key in table.by_key for key in (*mapping.values(), *defaults) if key)
+    if not is_usable or not (reading.question or defaults or mapping != as_headed):
+        return reading
+    reading = read_sheet(content, table, replace(options, columns=mapping, defaults=defaults), progress)
+    said = [
+        f"“{column.heading}” is {table.by_key[column.key].title if column.key else 'not used'}"
+        for column in reading.columns
+        if column.key != as_headed.get(column.heading)
+    ]
+    said += (f"{table.by_key[key].title} is {text} where it is empty" for key, text in defaults.items())
+    if said:
+        message = f"Read as someone chose for an earlier sheet with these headings: {'; '.join(said)}."
+        reading.findings.append(Finding(Severity.NOTE, "remembered-columns", mask_secrets(message)))
     return reading
 
 

@@ -7,8 +7,8 @@ from django.db.models import Exists, OuterRef, QuerySet
 from bankops import bulk
 from bankops.access.models import Role, User
 from bankops.approvals.signing import add_makers, maker_ids
-from bankops.batches import row_store
-from bankops.batches.drafting import check_row, create_batch
+from bankops.batches import attachments, checks, row_store
+from bankops.batches.drafting import create_batch
 from bankops.batches.importing import check_again
 from bankops.batches.kinds import terms_of
 from bankops.batches.models import Batch, BatchRow, RowStatus, State
@@ -19,25 +19,35 @@ from bankops.records.rows import Row
 from bankops.records.table import Table
 from bankops.refusal import Refused
 
-RETRYABLE = (RowStatus.REJECTED, RowStatus.STOPPED, RowStatus.LEFT_OUT)
+CANCELLED = "cancelled"
+FAILED_OR_LEFT_OUT = (RowStatus.REJECTED, RowStatus.STOPPED, RowStatus.LEFT_OUT)
+RETRYABLE = (*FAILED_OR_LEFT_OUT, CANCELLED)
 
 
 def retryable(batch: Batch, status: str) -> QuerySet[BatchRow]:
     if status not in RETRYABLE:
-        raise Refused("Only rows that were rejected, stopped or left out can go again.")
-    return free_to_retry(batch.rows.filter(status=status)).order_by("number")
+        raise Refused("Only rows that were rejected, stopped, left out or cancelled can go again.")
+    if status != CANCELLED:
+        return free_to_retry(batch.rows.filter(status=status)).order_by("number")
+    if batch.tally.get("errors") or batch.tally.get("open", {}).get("count") != batch.row_count:
+        return batch.rows.none()  # its faults would be lost with its sheet, or the bank has had it after all
+    # A cancelled retry has freed its original, and that is the row to send again.
+    return batch.rows.filter(~_is_retried(), status="", is_withdrawn=True, retry_of=None).order_by("number")
 
 
 def free_to_retry(failed: QuerySet[BatchRow]) -> QuerySet[BatchRow]:
-    retried = BatchRow.objects.filter(retry_of=OuterRef("pk"), is_withdrawn=False)
-    return failed.exclude(status="").filter(~Exists(retried), doubt="", is_withdrawn=False)
+    return failed.exclude(status="").filter(~_is_retried(), doubt="", is_withdrawn=False)
+
+
+def _is_retried() -> Exists:
+    return Exists(BatchRow.objects.filter(retry_of=OuterRef("pk"), is_withdrawn=False))
 
 
 def put_away(batch_id: int, user: User) -> None:
     """Take a batch off the home page. Its failed rows can still go again later."""
     with changing(batch_id, user, [Role.MAKER], list(State), "put away") as batch:
         batch.is_put_away = True
-        log(batch, user, "put-away", "Decided not to send the remaining rows again.")
+        log(batch, user, "put-away", "Took the batch off the home page: nothing more is to be done.")
 
 
 def retry(batch_id: int, user: User, status: str) -> Batch:
@@ -51,7 +61,7 @@ def retry(batch_id: int, user: User, status: str) -> Batch:
         old = terms_of(batch)
         rows = row_store.load(batch, old.table, failed, as_entered=True)
         draft = create_batch(
-            user, batch.profile, old.kind, f"Retry of batch {batch.pk}: {batch.title}"[:200], {}
+            user, batch.profile, old.kind, f"Retry of batch {batch.pk}: {batch.title}"[:200], {}, check=False
         )
         fresh = batch.profile.bank_format.suggest_settings(
             old.kind.terms(batch.profile, batch.settings).settings, draft.pk
@@ -59,10 +69,11 @@ def retry(batch_id: int, user: User, status: str) -> Batch:
         own_keys = {setting.field.key for setting in old.kind.batch_settings(batch.profile)}
         draft.settings = batch.settings | {key: value for key, value in fresh.items() if key in own_keys}
         _copy(draft, old.table, rows, links)
+        attachments.copy(draft, attachments.named_by(old, rows).values())
         add_makers(draft.pk, maker_ids(batch.pk))  # the rows are still their work
         check_again(draft, user)
         draft.save()
-        what = count_of(len(rows), f"{RowStatus(status).label.lower().replace(' ', '-')} row")
+        what = count_of(len(rows), f"{status.replace('_', '-')} row")
         log(batch, user, "retried", f"Moved {what} to batch {draft.pk}.")
         log(draft, user, "retried", f"Took {what} from batch {batch.pk}.")
     return draft
@@ -70,16 +81,13 @@ def retry(batch_id: int, user: User, status: str) -> Batch:
 
 def _copy(draft: Batch, table: Table, rows: Sequence[Row], links: Sequence[tuple[int, int | None]]) -> None:
     once_only = [field.key for field in table.fields if field.unique is Unique.EVER and field.automatic]
-    terms, entered = terms_of(draft), []
     for row in rows:
         for key in (*row.given, *once_only):  # a reference that we made, or that the bank takes only once
             row.pop(key, None)
-        entered.append(row_store.Entered.of(row))
-        check_row(terms, row)
     records = (
         (draft.pk, row.number, True, pk, first_attempt or pk, *columns)
         for row, (pk, first_attempt), columns in zip(
-            rows, links, row_store.pack(terms, rows, entered), strict=True
+            rows, links, checks.packed(draft, terms_of(draft), rows), strict=True
         )
     )
     columns = ("batch_id", "number", "is_typed", "retry_of_id", "first_attempt_id", *row_store.COLUMNS)

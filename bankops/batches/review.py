@@ -7,7 +7,7 @@ from bankops.approvals import signing
 from bankops.batches import checks, claims, row_store
 from bankops.batches.approved import approved_content, return_to_draft
 from bankops.batches.importing import check_again
-from bankops.batches.kinds import terms_of
+from bankops.batches.kinds import announce, terms_of
 from bankops.batches.models import Batch, RowStatus, State
 from bankops.batches.sending import write_later
 from bankops.batches.states import changing, log, move
@@ -35,6 +35,9 @@ def submit(batch_id: int, user: User, version: int) -> None:
             signing.add_makers(batch.pk, [user.pk])
             batch.submitted_by, batch.comment = user, ""
             move(batch, State.AWAITING)
+            ids: dict[int | None, int] = dict(batch.rows.values_list("number", "pk"))
+            for hooks in terms.hooks:
+                hooks.submitted(terms, rows, ids)
             log(batch, user, "submitted", f"Submitted {_size(batch)} for approval.")
     if stale:  # outside the transaction, so that the fresh findings are kept
         raise Refused(f"It was not submitted. {checks.in_words(stale)}")
@@ -54,7 +57,7 @@ def approve(batch_id: int, user: User, version: int, leave_out: Mapping[int, str
             raise Refused(
                 f"It cannot be approved as it stands. {checks.in_words(stale)} Send it back to the maker."
             )
-        signing.sign(batch.pk, user, approved_content(batch, rows))
+        signing.sign(batch.pk, user, approved_content(batch, terms, rows))
         move(batch, State.APPROVED)
         seen = (
             f", with {count_of(warnings, 'warning')} shown"
@@ -89,6 +92,7 @@ def _leave_out(batch: Batch, user: User, reasons: Mapping[int, str]) -> None:
     if reasons:
         claims.release(batch.pk, reasons.keys())
         refresh_tally(batch)
+        announce(batch, reasons.keys())
 
 
 def _size(batch: Batch) -> str:

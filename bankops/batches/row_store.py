@@ -7,6 +7,7 @@ as a pair: its id in the vault, and its masked form.
 """
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,7 +22,7 @@ from bankops.records.rows import NOWHERE, Origin, Row, mask, mask_numbers
 from bankops.records.table import Table
 
 Content = dict[str, Any]
-COLUMNS = ("content", "name", "bank", "account", "reference", "amount", "currency")
+COLUMNS = ("content", "name", "bank", "account", "reference", "amount", "currency", "method")
 _TEXTS = ("values", "entered", "refused")
 _to_json = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -48,9 +49,13 @@ def live_rows(batch_id: int) -> QuerySet[BatchRow]:
 def pack(terms: Terms, rows: Sequence[Row], entered: Sequence[Entered]) -> list[tuple[str, ...]]:
     """The `COLUMNS` of checked rows."""
     contents: Iterable[Content] = map(_content, rows, entered)
-    if terms.holds_secrets:
+    known = terms.table.by_key.keys()
+    # A value that these settings have no field for may have been a secret under earlier ones.
+    if terms.holds_secrets or not all(
+        each.values.keys() <= known and each.refused.keys() <= known for each in entered
+    ):
         contents = list(contents)
-        _hide_secrets(contents, {field.key for field in terms.table.fields if field.secret})
+        _hide_secrets(contents, rows, terms)
     return [(_to_json(content), *terms.summarise(row)) for content, row in zip(contents, rows, strict=True)]
 
 
@@ -87,6 +92,10 @@ def load(
                     content["made"] = key
         rows.append(_row(content, number, table.key, typed if is_typed else from_sheet, as_entered))
     return rows
+
+
+def secret_ids(content: str) -> set[int]:
+    return {text[0] for text in json.loads(content)["values"].values() if isinstance(text, list)}
 
 
 def _content(row: Row, entered: Entered) -> Content:
@@ -139,15 +148,27 @@ def _all_texts(contents: Iterable[Content]) -> Iterator[dict[str, Any]]:
             yield from _all_texts(lines)
 
 
-def _hide_secrets(contents: Sequence[Content], secret_keys: set[str]) -> None:
-    places = [
-        (content[part], key)
-        for content in contents
-        for part in _TEXTS
-        for key, text in content.get(part, {}).items()
-        # Faulty text under any heading may be a secret number that slipped a column.
-        if text and (key in secret_keys or (part != "values" and mask_numbers(text) != text))
-    ]
+def _hide_secrets(contents: Sequence[Content], rows: Sequence[Row], terms: Terms) -> None:
+    table = terms.table
+    secret_keys = {field.key for field in table.fields if field.secret}
+    needed = [field for field in table.fields if field.secret and field.required]
+    places = []
+    for content, row in zip(contents, rows, strict=True):
+        numbers = [row[field.key] for field in needed if field.key in row]
+        # A secret number may have slipped a column, or been typed in a second one.
+        is_suspect = bool(row.refused) or any(
+            field.applies_to(row) and field.key not in row for field in needed
+        )
+        for part in _TEXTS:
+            for key, text in content.get(part, {}).items():
+                has_number = mask_numbers(text) != text and (
+                    is_suspect
+                    or part != "values"
+                    or key in terms.kind.attachment_keys
+                    or any(number in re.sub(r"\D", "", text) for number in numbers)
+                )
+                if has_number or (text and key in secret_keys):
+                    places.append((content[part], key))
     ids = vault.deposit({texts[key] for texts, key in places})
     for texts, key in places:
         texts[key] = [ids[texts[key]], mask(texts[key]) if key in secret_keys else mask_numbers(texts[key])]

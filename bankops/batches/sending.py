@@ -10,11 +10,12 @@ from django.utils import timezone
 from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Approval
 from bankops.approvals.signing import covers
-from bankops.batches import checks, row_store
+from bankops.batches import attachments, checks, claims, row_store
 from bankops.batches.approved import approved_content, return_to_draft
-from bankops.batches.kinds import Terms, terms_of
-from bankops.batches.models import BankFile, Batch, FileNumber, State
+from bankops.batches.kinds import Terms, announce, kind_named, terms_of
+from bankops.batches.models import BankFile, Batch, FileNumber, RowStatus, State
 from bankops.batches.states import changing, locked, log, move, require
+from bankops.batches.tallies import refresh_tally
 from bankops.encryption import files
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
@@ -24,7 +25,8 @@ from bankops.refusal import Refused
 
 
 def write_later(batch: Batch, user: User) -> None:
-    batch.job = enqueue(write_job, batch.pk, f"Write the file of batch {batch.pk}", user, batch.profile_id)
+    verb = "Write the file of" if kind_named(batch.kind).writes_file else "Record"
+    batch.job = enqueue(write_job, batch.pk, f"{verb} batch {batch.pk}", user, batch.profile_id)
 
 
 @task("write-file")
@@ -39,22 +41,46 @@ def write_job(attempt: Attempt) -> None:
     if reason := _why_not_written(attempt, batch, terms, rows, approvals):
         with attempt.finishing(), locked(batch.pk) as batch:
             if batch.job_id == attempt.job.pk:
-                return_to_draft(batch, None, "went-stale", f"No file was written. {reason}")
-        return
+                return_to_draft(batch, None, "went-stale", f"It did not go ahead. {reason}")
+    elif terms.kind.writes_file:
+        _write(attempt, batch, terms, rows, approvals[-1])
+    else:
+        _record(attempt, batch)
 
+
+def _record(attempt: Attempt, batch: Batch) -> None:
+    with attempt.finishing(), locked(batch.pk) as batch:
+        if batch.job_id == attempt.job.pk:
+            row_store.live_rows(batch.pk).update(status=RowStatus.ACCEPTED)
+            claims.release(batch.pk)
+            move(batch, State.SETTLED)
+            refresh_tally(batch)
+            announce(batch)
+            log(batch, None, "recorded", "Put the rows on record. No file goes to the bank.")
+
+
+def _write(attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], approval: Approval) -> None:
     attempt.step("Writing the file and reading it back", 55, 100)
-    number = _take_number(terms, approvals[-1])
-    settings, content = terms.settings.but(sequence=str(number.number)), io.BytesIO()
+    number = _take_number(terms, approval)
+    terms.settings = terms.settings.but(sequence=str(number.number))
+    companion = terms.kind.companion(terms, attachments.named_by(terms, rows))
+    settings, content = terms.settings.but(**companion.settings if companion else {}), io.BytesIO()
     try:
-        name = write_file(batch.profile.bank_format, settings, rows, content)
+        name = write_file(batch.profile.bank_format, settings, terms.kind.for_file(terms, rows), content)
     except ReadBackError as problem:
         raise Refused(f"{problem} No file was kept. Please report this fault.") from problem
     stored = files.store(name, content.getbuffer())
+    second = files.store(companion.name, companion.content) if companion else None
     with attempt.finishing(), locked(batch.pk) as batch:
         if batch.job_id != attempt.job.pk:  # cancelled or taken back meanwhile
             return
         stored.save()
-        BankFile.objects.create(batch=batch, number=number, stored=stored, settings=dict(settings))
+        if second:
+            second.save()
+            log(batch, None, "file-written", f"Wrote {second}, with SHA-256 {second.sha256}.")
+        BankFile.objects.create(
+            batch=batch, number=number, stored=stored, companion=second, settings=dict(settings)
+        )
         move(batch, State.FILE_READY)
         log(batch, None, "file-written", f"Wrote {name}, with SHA-256 {stored.sha256}.")
 
@@ -62,7 +88,9 @@ def write_job(attempt: Attempt) -> None:
 def _why_not_written(
     attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], approvals: Sequence[Approval]
 ) -> str:
-    if not approvals or not all(covers(approval, approved_content(batch, rows)) for approval in approvals):
+    if not approvals or not all(
+        covers(approval, approved_content(batch, terms, rows)) for approval in approvals
+    ):
         return "The rows, the settings or the bank profile are not what was approved. Submit it again."
     stale = checks.verify(batch, terms, rows, attempt.step("Checking the rows again", 20, 55))
     return checks.in_words(stale) if stale else ""
@@ -84,11 +112,11 @@ def _take_number(terms: Terms, approval: Approval) -> FileNumber:
     return taken
 
 
-def download(batch_id: int, user: User) -> tuple[str, bytes]:
+def download(batch_id: int, user: User, *, companion: bool = False) -> tuple[str, bytes]:
     written = BankFile.objects.filter(batch_id=batch_id).first()
-    if written is None:
-        raise Refused("This batch has no file yet.")
-    content = files.read(written.stored)
+    if written is None or (stored := written.companion if companion else written.stored) is None:
+        raise Refused("This batch has no such file yet.")
+    content = files.read(stored)
     with locked(batch_id) as batch:
         written.refresh_from_db()
         is_first = written.released_at is None
@@ -97,11 +125,16 @@ def download(batch_id: int, user: User) -> tuple[str, bytes]:
             raise Refused("This batch was cancelled, so its file must not go to the bank.")
         if batch.state == State.FILE_READY and (found := retries_at_risk(batch)):
             raise Refused(f"This file must not be sent: cancel the batch. {found}")
-        if is_first:
-            written.released_at = timezone.now()
-            written.save()
-        log(batch, user, "downloaded", f"Downloaded {written}{'' if is_first else ' again'}.")
-    return written.stored.name, content
+        is_to_send = batch.state == State.FILE_READY and user.has_role(*OPERATORS)
+        if not (is_to_send or user.may_reveal) and terms_of(batch).holds_secrets:
+            raise Refused(
+                "The file holds secret numbers in full. A copy is for those who may see whole numbers."
+            )
+        written.released_at = written.released_at or timezone.now()
+        written.is_companion_downloaded |= companion
+        written.save()
+        log(batch, user, "downloaded", f"Downloaded {stored}{'' if is_first or companion else ' again'}.")
+    return stored.name, content
 
 
 def retries_at_risk(batch: Batch) -> str:
@@ -116,6 +149,8 @@ def mark_sent(batch_id: int, user: User) -> None:
     with changing(batch_id, user, OPERATORS, [State.FILE_READY], "marked as sent") as batch:
         if batch.bank_file.released_at is None:
             raise Refused("No one has downloaded the file yet, so it cannot be at the bank.")
+        if batch.bank_file.companion and not batch.bank_file.is_companion_downloaded:
+            raise Refused(f"The bank needs {batch.bank_file.companion} too. Download it first.")
         batch.sent_at = timezone.now()
         move(batch, State.SENT)
         log(batch, user, "sent", f"Marked {batch.bank_file} as sent to the bank.")

@@ -15,7 +15,7 @@ _ANSWERED = {State.SENT, State.SETTLED, State.REFUSED}
 _MOVES = {
     State.DRAFT: {State.AWAITING, State.CANCELLED},
     State.AWAITING: {State.APPROVED, State.DRAFT, State.CANCELLED},
-    State.APPROVED: {State.FILE_READY, State.DRAFT, State.CANCELLED},
+    State.APPROVED: {State.FILE_READY, State.SETTLED, State.DRAFT, State.CANCELLED},
     State.FILE_READY: _ANSWERED | {State.CANCELLED},
     State.SENT: _ANSWERED | {State.CANCELLED},
     State.SETTLED: _ANSWERED,

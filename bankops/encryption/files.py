@@ -12,7 +12,7 @@ from django.core.files.storage import default_storage
 
 from bankops.encryption.keys import current_key, key_with_id
 from bankops.encryption.models import StoredFile
-from bankops.records.rows import mask
+from bankops.records.rows import mask_secrets
 from bankops.refusal import Refused
 
 _CHUNK = 1 << 20
@@ -48,10 +48,11 @@ def read(stored: StoredFile) -> bytes:
     return content.getvalue()
 
 
+def store_upload(name: str | None, content: bytes) -> StoredFile:
+    return store(safe_name(name), content)
+
+
 def safe_name(name: str | None) -> str:
     """An uploaded file's name, fit to show and store. People name a scan after the Aadhaar number on it."""
     name = "".join(filter(str.isprintable, re.split(r"[/\\]", name or "")[-1])).strip()
-    name = re.sub(
-        r"(?<!\d)\d{4}[ _-]?\d{4}[ _-]?\d{4}(?:[ _-]?\d{4})?(?!\d)", lambda match: mask(match[0]), name
-    )
-    return name[-255:] or "file"
+    return mask_secrets(name)[-255:] or "file"

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from django.conf import settings
 
+from bankops.installation import load_secrets
 from bankops.refusal import Refused
 
 
@@ -31,7 +32,8 @@ class Key:
 
 
 def all_keys() -> list[Key]:
-    return [Key(bytes.fromhex(text)) for text in settings.KEYS]
+    """Read each time, so that a running server learns of a rotation."""
+    return [Key(bytes.fromhex(text)) for text in settings.KEYS or load_secrets(settings.DATA_DIR)["keys"]]
 
 
 def current_key() -> Key:

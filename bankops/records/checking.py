@@ -1,10 +1,11 @@
 """Checks rows against a table: each field, then what the format fills in, then the rules."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from bankops.records.fields import Amount, Code, Field, Refusal, Remark, Unique
 from bankops.records.findings import Finding, fault
-from bankops.records.rows import Row, Settings, Values, error, finding, warning
+from bankops.records.rows import Row, Settings, Values, error, finding, mask_numbers, warning
 from bankops.records.table import Table
 
 Progress = Callable[[int, int], None]
@@ -134,7 +135,10 @@ class RowChecker:
 
     def _drop_strangers(self, row: Row, findings: list[Finding]) -> None:
         for key in row.keys() - self._keys:
-            findings.append(warning(row, key, "not-sent", "With these settings, this value is not sent."))
+            found = warning(row, key, "not-sent", "With these settings, this value is not sent.")
+            findings.append(
+                replace(found, value=mask_numbers(found.value))
+            )  # nothing says whether it is secret
             row.fill(key, "")
 
     def _scale(self, amount: Amount, row: Row, parent: Row | None, findings: list[Finding]) -> None:

@@ -33,6 +33,7 @@ class Summary(NamedTuple):
     reference: str = ""  # ours: what a status sheet quotes back
     amount: str = ""  # what approving the row puts at stake; empty where that is not money
     currency: str = ""
+    method: str = ""  # where the rows of one file go in different ways: "Cheque"
 
 
 class Sample(NamedTuple):

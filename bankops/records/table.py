@@ -17,6 +17,7 @@ class Table:
     key: str
     title: str  # plural, as a worksheet is named: "Payments"
     fields: Sequence[Field]
+    noun: str = ""  # for one row, where it is not what the format usually carries
     amount_key: str = ""  # the column that a sheet's total row adds up
 
     # Completers fill or reshape fields with `Row.fill`, and do nothing to a row that they have completed.

@@ -43,12 +43,13 @@ document.addEventListener("DOMContentLoaded", () => {
       visited.add(event.target.name);
       const body = new FormData(form);
       body.set("as_you_go", "1");
+      for (const input of all("[type=file]", form)) body.delete(input.name);
       const turn = ++latest;
       const response = await fetch(location.href, { method: "POST", body }).catch(() => null);
       if (!response?.ok || response.redirected) return;
       const said = await response.json();
       if (turn !== latest) return;
-      for (const input of all("[data-key]", form).filter((each) => visited.has(each.name))) {
+      for (const input of all(".field [data-key]", form).filter((each) => visited.has(each.name))) {
         const [severity, message] = said[input.name] || ["", ""];
         const field = input.closest(".field");
         field.classList.toggle("faulty", severity === "error");
@@ -84,6 +85,14 @@ document.addEventListener("DOMContentLoaded", () => {
 
   function guardSubmit(event) {
     const { target: form, submitter } = event;
+    const undecided = form.hasAttribute("data-approval") && document.querySelector(".inline[open] input");
+    if (undecided) {
+      undecided.setCustomValidity("Press Leave out for this row, or close this box, before you approve.");
+      undecided.reportValidity();
+      undecided.addEventListener("input", () => undecided.setCustomValidity(""), { once: true });
+      undecided.nextElementSibling.addEventListener("click", () => undecided.setCustomValidity(""), { once: true });
+      return event.preventDefault();
+    }
     if (form.dataset.busy || (submitter?.dataset.confirm && !confirm(submitter.dataset.confirm))) {
       return event.preventDefault();
     }

@@ -9,6 +9,7 @@ from bankops.batches.answers.confirming import ask_to_confirm
 from bankops.batches.models import BatchRow
 from bankops.encryption import files
 from bankops.refusal import Refused
+from payments.formats.uob.samples import fate_file
 from tests.batches.test_bank_files import at_once
 from tests.office import (
     CLOSED,
@@ -17,6 +18,7 @@ from tests.office import (
     PAYEES,
     PENDING,
     STOPPED,
+    client_of,
     fate_of,
     fresh,
     rows_of,
@@ -301,3 +303,64 @@ def test_an_answer_to_a_cancelled_batch_is_recorded_with_an_alarm(office):
     assert "was cancelled, yet the bank processed it" in office.fate(batch, PAID, CLOSED, PAID).notes[0]
     assert (fresh(batch).state, statuses(batch)) == ("cancelled", ["accepted", "rejected", "accepted"])
     cannot_retry(office, batch)
+
+
+def test_a_second_copy_refused_with_codes_under_an_infinity_name_overturns_nothing(office):
+    batch = office.sent()
+    office.fate(batch, PAID, PAID, PAID)
+    office.upload("UGMO20261223000017", fate_of(batch, *[("1", "1042")] * 3)[1])
+    assert statuses(batch) == ["accepted"] * 3
+
+
+def test_an_answer_that_returns_the_only_paid_row_takes_two_people_to_count(office):
+    batch = office.sent(content=sheet(PAYEES[:1]))
+    office.fate(batch, PAID)
+    office.fate(batch, CLOSED)
+    assert batch.rows.get().is_returned
+    cannot_retry(office, batch)
+
+
+def test_an_f_fate_after_an_r_fate_of_the_same_bytes_still_raises_its_doubt(office):
+    batch = office.sent()
+    for letter in "RF":
+        office.fate(batch, *[NO_CODE] * 3, letter=letter)
+    cannot_retry(office, batch)
+
+
+def test_the_alarm_names_the_attempt_that_was_paid_and_is_on_the_home_page(office):
+    first = office.sent()
+    office.fate(first, *[NO_CODE] * 3, letter="R")
+    office.fate(second := office.sent(retried(office, first)), CLOSED, CLOSED, CLOSED)
+    office.fate(third := office.sent(retried(office, second)), PAID, PAID, PAID)
+    notes = " ".join(office.fate(first, PAID, PAID, PAID).notes)
+    assert (f"batch {third.pk} sends" in notes, f"batch {second.pk} sends" in notes) == (True, False)
+    assert "May have gone through twice" in client_of(office.checker).get("/").text
+
+
+def test_a_fate_file_that_leaves_rows_out_says_so(office):
+    batch = office.sent()
+    answer = office.upload(*fate_file(batch.bank_file.as_sent, rows_of(batch)[:2], [PAID, PAID]))
+    assert (answer.notes, fresh(batch).state) == (
+        [f"Batch {batch.pk}: this answer does not speak of 1 of its rows."],
+        "sent",
+    )
+
+
+def test_a_cancelled_batchs_rows_move_to_a_new_draft_once_and_not_the_ones_left_out(office):
+    batch = office.written(leave_out={3: "Disputed"})
+    cancelling.cancel(batch.pk, office.maker, "The value date has passed")
+    draft = retried(office, batch, "cancelled")
+    assert draft.tally["all"]["totals"] == {"SGD": "20.29"}
+    for status in ("cancelled", "left_out"):
+        cannot_retry(office, batch, status)
+    assert f"batch {draft.pk} (Draft)" in office.draft().findings.get(code="same-sheet").message
+
+
+def test_the_sheet_of_a_cancelled_batch_that_the_bank_paid_is_pointed_out(office):
+    batch = office.sent()
+    office.acknowledge(batch, ACCEPTED)
+    proposal = cancelling.cancel(batch.pk, office.maker, "Never uploaded")
+    assert "accepted by the bank" in proposal.title
+    decide(proposal.pk, office.checker, approve=True)
+    office.fate(batch, PAID, PAID, PAID)
+    assert f"batch {batch.pk} (Cancelled)" in office.draft().findings.get(code="same-sheet").message

@@ -187,3 +187,60 @@ def test_a_part_of_a_split_sheet_cannot_take_the_whole_sheet_again(office, monke
     batch = office.draft()
     with pytest.raises(Refused, match="repeat the other parts"):
         drafting.replace_sheet(batch.pk, office.maker, batch.version, files.store("again.csv", sheet()))
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_amounts_read_in_one_currency_are_not_sent_in_another(office, is_edited):
+    headings = ("Payment Type", "Amount (INR)", "Beneficiary ID")
+    batch = office.draft(
+        sheet([("B", "415300.00", "BEN1")] * 2, headings),
+        profile=office.add_profile("flexcube"),
+        kind="domestic",
+    )
+    assert found(batch) == []
+    if is_edited:
+        drafting.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
+
+    drafting.change_settings(
+        batch.pk, office.maker, fresh(batch).version, "", batch.settings | {"currency": "USD"}
+    )
+
+    with pytest.raises(Refused, match=r"error|No rows were taken"):
+        office.submitted(batch)
+
+
+def test_settings_that_need_an_unread_column_of_an_edited_sheet_say_so(office):
+    batch = office.draft(
+        sheet([(*payee, "ap@example.com") for payee in PAYEES], (*HEADINGS, "Email address"))
+    )
+    drafting.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
+    drafting.change_settings(
+        batch.pk, office.maker, fresh(batch).version, "", batch.settings | {"advice": "true"}
+    )
+    assert [code for _, code, _ in found(batch, "warning")] == ["sheet-outdated"]
+
+
+def test_a_remembered_mapping_and_its_defaults_are_told(office):
+    content = sheet(
+        [("MSISDN", "91234567", "Noor Aziz", "10.00", "9.00")],
+        ("Kind", "PayNow ID", "Name", "Gross", "Net amount"),
+    )
+    batch = office.draft(content, service="paynow-fast")
+    columns = {"Kind": "", "PayNow ID": "account", "Name": "name", "Gross": "amount", "Net amount": ""}
+    drafting.choose_reading(
+        batch.pk, office.maker, batch.version, {"columns": columns, "defaults": {"bank": "MSISDN"}}
+    )
+
+    later = office.draft(content, service="paynow-fast")
+
+    assert (found(later), later.tally["all"]["totals"]) == ([], {"SGD": "10.00"})
+    assert (
+        "“Gross” is Amount; “Net amount” is not used" in later.findings.get(code="remembered-columns").message
+    )
+
+
+def test_a_sheet_cannot_bring_back_a_row_that_a_checker_left_out(office):
+    batch = office.approved(leave_out={3: "Disputed"})
+    review.take_back(batch.pk, office.maker)
+    with pytest.raises(Refused, match="left rows out"):
+        drafting.choose_reading(batch.pk, office.maker, fresh(batch).version, {})

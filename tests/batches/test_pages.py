@@ -7,11 +7,16 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
+from aadhaar_mapper import reconciling
+from aadhaar_mapper.formats.npci.samples import made_up_number
+from aadhaar_mapper.models import Comparison, Mapping
 from bankops.approvals.models import Proposal
 from bankops.audit.models import Entry
 from bankops.batches import cancelling
 from bankops.batches.models import Batch, ReturnedFile
+from bankops.encryption import files
 from bankops.jobs.models import Job
+from mandates.models import Mandate
 from tests.office import CLOSED, PAID, PAYEES, client_of, fate_of, fresh, sheet
 
 SCRIPT = "<script>alert(1)</script>"
@@ -35,6 +40,9 @@ def addresses(office, batch):
         "job_id": Job.objects.filter(profile_id=office.profile.pk).first().pk,
         "answer_id": ReturnedFile.objects.first().pk,
         "proposal_id": Proposal.objects.first().pk,
+        "mandate_id": Mandate.objects.first().pk,
+        "mapping_id": Mapping.objects.first().pk,
+        "comparison_id": Comparison.objects.first().pk,
         "kind": "payments",
         "format_name": "uob",
     }
@@ -52,6 +60,13 @@ def busy(office):
     Batch.objects.update(title=SCRIPT)
     office.fate(batches[-1], PAID, CLOSED, PAID)
     cancelling.cancel(batches[-2].pk, office.maker, SCRIPT)
+    office.submitted(profile=office.add_profile("scb-mandate"))
+    office.submitted(profile=(mapper := office.add_profile("npci-mapper")))
+    fresh(
+        reconciling.start(
+            office.maker, mapper, "core", files.store("list.csv", f"Aadhaar\n{made_up_number(99)}".encode())
+        )
+    )
     return batches
 
 
@@ -103,7 +118,9 @@ def test_nobody_and_people_of_other_profiles_see_and_change_nothing(office, busy
                 assert response.url.startswith("/login/"), address
             for response in (client.get(address, follow=True), client.post(address, form, follow=True)):
                 assert not response.streaming, address
-                assert not re.search(r"Arun Nair|alert\(1\)|UGB[IO]|1,?220", response.text), address
+                assert not re.search(r"Arun Nair|alert\(1\)|UGB[IO]|1,?220|Meera|•••• \d", response.text), (
+                    address
+                )
     assert (
         list(Batch.objects.values_list("version", "state")),
         list(Proposal.objects.values_list("state")),

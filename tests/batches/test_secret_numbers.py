@@ -3,8 +3,8 @@ import io
 import openpyxl
 from django.apps import apps
 
-from bankops.batches import sending
-from tests.office import client_of, sheet
+from bankops.batches import drafting, sending
+from tests.office import client_of, fresh, sheet
 
 CARD, MISTYPED, SLIPPED = "5555555555554444", "4111111111111112", "4012888888881881"
 HEADINGS = ("Amount", "Credit Card Number", "Credit Card Holder Name")
@@ -57,3 +57,16 @@ def test_virtual_account_requests_are_not_counted_as_money(office):
     content = sheet([("9516957210913676", "Noor Aziz", "VA01", "4713.37", "Y", "CREATE")], headings)
     batch = office.draft(content, profile=office.add_profile("flexcube"), kind="virtual-account")
     assert (batch.tally.get("errors"), batch.tally["all"]) == (None, {"count": 1, "totals": {}})
+
+
+def test_a_card_sheet_on_the_wrong_profile_or_under_new_settings_leaks_nothing(office):
+    profile = office.add_profile("flexcube")
+    content = sheet([("10.00", CARD, "Meera Iyer")] * 2, HEADINGS)
+    office.draft(content)
+    batch = office.draft(content, profile=profile, kind="credit-card")
+    drafting.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
+    drafting.change_settings(
+        batch.pk, office.maker, fresh(batch).version, "", batch.settings | {"kind": "domestic"}
+    )
+    assert batch.findings.filter(code="not-sent", key="card_number").exists()
+    assert CARD not in whole_database()

@@ -125,3 +125,11 @@ def test_two_people_can_correct_an_outcome(office):
 def test_a_row_that_has_not_gone_has_no_result(office):
     with pytest.raises(Refused, match="has not gone to the bank"):
         receiving.record_by_hand(office.written().pk, office.maker, 2, Outcome(Status.ACCEPTED))
+
+
+def test_a_sheet_that_settled_another_batch_is_not_applied_again_unseen(office):
+    content = sheet([("INV1", "accepted", "")], HEADINGS)
+    office.upload("report.csv", content, from_batch=(first := office.sent()))
+    answer = office.upload("report.csv", content, from_batch=(second := office.sent()))
+    assert (answer.state, statuses(second)) == ("proposed", ["", "", ""])
+    assert f"applied to batch {first.pk} before" in answer.notes[0]

@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import pytest
+from django.core.management import call_command
 
 from bankops.encryption import files, vault
 from bankops.encryption.models import Secret
@@ -11,6 +12,19 @@ from bankops.logs import MaskingFormatter
 from bankops.refusal import Refused
 
 NUMBER = "999941057058"
+
+
+def test_rotation_moves_everything_to_a_new_key_and_the_old_one_opens_nothing(db, settings):
+    ids, stored = vault.deposit({NUMBER}), files.store("payroll.xlsx", b"content")
+    stored.save()
+    old_path = Path(settings.MEDIA_ROOT, stored.path)
+
+    call_command("rotate_keys")
+
+    settings.KEYS = load_secrets(settings.DATA_DIR)["keys"][:1]
+    stored.refresh_from_db()
+    assert (files.read(stored), old_path.exists()) == (b"content", False)
+    assert (vault.find({NUMBER}), vault.reveal(ids.values())) == (ids, {ids[NUMBER]: NUMBER})
 
 
 @pytest.mark.parametrize("size", [0, 1, 16384, (1 << 20) + 1])
@@ -48,7 +62,7 @@ def test_the_wrong_key_is_named_as_the_cause(settings):
 
 def test_the_vault_holds_a_number_once_and_never_in_the_clear(db, settings):
     ids = vault.deposit({NUMBER})
-    settings.KEYS = ["00" * 32, *settings.KEYS]
+    settings.KEYS = ["00" * 32, *load_secrets(settings.DATA_DIR)["keys"]]
     assert vault.deposit({NUMBER}) == vault.find({NUMBER, "999900000000"}) == ids
     assert vault.reveal(ids.values()) == {ids[NUMBER]: NUMBER}
     assert NUMBER not in str(list(Secret.objects.values()))

@@ -36,7 +36,10 @@ _TITLE = "Response"
 _XML_START = re.compile(
     rb"[\xfe\xff\s]*(<\?xml[^>]*>\s*)?(<!.*?)?<(\w+:)?Result\b", re.DOTALL | re.IGNORECASE
 )
-_SUCCESS = re.compile(rf"File ?{STEM}(\.txt)? ?is Successfully Uploaded\.?", re.ASCII | re.IGNORECASE)
+_SUCCESS = re.compile(
+    rf"(The )?(File ?:? ?)?{STEM}(\.txt)? ?(is |was |has been )?(Successfully Uploaded|Uploaded Successfully)\.?",
+    re.ASCII | re.IGNORECASE,
+)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?!\d)|\d\d[-/]\d\d[-/]\d{4}(?!\d)", re.ASCII)
 _STATUSES = dict.fromkeys(("true", "y", "yes", "success"), Status.ACCEPTED) | dict.fromkeys(
     ("false", "n", "no", "failure"), Status.REJECTED

@@ -85,6 +85,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "may_reveal",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Aadhaar and card numbers. Each look is audited.",
+                        verbose_name="may see whole numbers",
+                    ),
+                ),
+                ("revision", models.PositiveIntegerField(default=0, editable=False)),
+                (
                     "groups",
                     models.ManyToManyField(
                         blank=True,

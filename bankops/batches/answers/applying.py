@@ -11,7 +11,7 @@ from bankops.batches.answers import precedence
 from bankops.batches.answers.precedence import FAILED, Standing
 from bankops.batches.answers.results import Results, shortened
 from bankops.batches.checks import storable
-from bankops.batches.kinds import kind_named
+from bankops.batches.kinds import announce, kind_named
 from bankops.batches.models import AppliedAnswer, Batch, BatchRow, ReturnedFile, RowStatus, State
 from bankops.batches.states import locked, log, move
 from bankops.batches.tallies import refresh_tally
@@ -25,7 +25,7 @@ def apply(returned: ReturnedFile, results: Results) -> None:
     for batch_id, outcomes in sorted(results.outcomes.items()):
         with locked(batch_id) as batch:
             _, is_new = AppliedAnswer.objects.get_or_create(
-                batch=batch, sha256=returned.stored.sha256, defaults={"answer": returned}
+                batch=batch, sha256=results.identity(returned.stored.sha256), defaults={"answer": returned}
             )
             if is_new:
                 summary = _apply_to(batch, returned, results, outcomes, notes)
@@ -68,7 +68,10 @@ def _apply_to(
     claims.release(batch.pk, final, bank_may_have_seen=True)
     if alarms := _alarms(batch, old, changed):
         notes += alarms
-        log(batch, None, "alarm", " ".join(shortened(alarms)))
+        batch.alarm, batch.is_put_away = " ".join(shortened(alarms)), False
+        log(batch, None, "alarm", batch.alarm)
+    if outcomes and not returned.is_typed and (missing := len(old) - len(outcomes)):
+        notes.append(f"Batch {batch.pk}: this answer does not speak of {missing:,} of its rows.")
     if kept := sum(new[number].status != outcome.status for number, outcome in outcomes.items()):
         notes.append(
             f"Batch {batch.pk}: {kept:,} of its rows keep an earlier outcome, which this answer cannot undo."
@@ -77,6 +80,7 @@ def _apply_to(
         batch.is_put_away = False
     refresh_tally(batch)
     _move_on(batch, results, old | new)
+    announce(batch, changed.keys())
     accepted_word = kind_named(batch.kind).accepted_word.lower()
     counts = Counter(
         standing.status for number, standing in changed.items() if standing.status != old[number].status
@@ -118,14 +122,25 @@ def _new_standings(
             for number, standing in refused.items()
         }
     new = {number: precedence.after_answer(old[number], outcome) for number, outcome in outcomes.items()}
-    if any(
+    returned = [
+        number for number, standing in new.items() if standing.is_returned and not old[number].is_returned
+    ]
+    fails_all = (
+        not results.by_hand
+        and len(outcomes) == len(old)
+        and all(each.status in FAILED for each in outcomes.values())
+    )
+    if fails_all and len(returned) > 1 and len({each.reason for each in outcomes.values()}) == 1:
+        return {
+            number: old[number] for number in outcomes
+        }  # the refusal of a second copy, though it does not say so
+    # It may be older than one before it, or list rows that are alike in another order.
+    contradicts = any(
         old[n].status in FAILED and new[n].status in FAILED and each.status is Status.ACCEPTED
         for n, each in outcomes.items()
-    ):
-        # This answer is older than one before it, or lists rows that are alike in another order.
-        for number, standing in new.items():
-            if standing.is_returned and not old[number].is_returned:
-                new[number] = standing._replace(doubt=precedence.CONTRADICTED)
+    )
+    if fails_all or contradicts:
+        new |= {number: new[number]._replace(doubt=precedence.CONTRADICTED) for number in returned}
     return new
 
 
@@ -141,16 +156,23 @@ def _alarms(batch: Batch, old: Mapping[int, Standing], changed: Mapping[int, Sta
         for number, standing in changed.items()
         if old[number].status in FAILED and (standing.doubt or standing.status not in FAILED)
     ]
-    retries = BatchRow.objects.filter(retry_of__batch=batch, is_withdrawn=False).exclude(
-        status=RowStatus.LEFT_OUT
-    )
+    firsts = {
+        first or pk: number
+        for lot in bulk.in_lots(revived)
+        for number, pk, first in batch.rows.filter(number__in=lot).values_list(
+            "number", "pk", "first_attempt_id"
+        )
+    }
+    others = BatchRow.objects.filter(
+        is_withdrawn=False, status__in=("", RowStatus.ACCEPTED, RowStatus.PENDING)
+    ).exclude(batch=batch)
     return [
-        f"Row {number} of batch {batch.pk} may have gone through after all, "
+        f"Row {firsts[first or 0]} of batch {batch.pk} may have gone through after all, "
         f"and batch {other} sends it again. "
         "Stop that one, or recover the second."
-        for lot in bulk.in_lots(revived)
-        for number, other in retries.filter(retry_of__number__in=lot).values_list(
-            "retry_of__number", "batch_id"
+        for lot in bulk.in_lots(firsts)
+        for first, other in others.filter(first_attempt_id__in=lot).values_list(
+            "first_attempt_id", "batch_id"
         )
     ]
 

@@ -7,6 +7,7 @@ from bankops.access.models import OPERATORS, User
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import Action, propose
 from bankops.batches import claims
+from bankops.batches.kinds import announce
 from bankops.batches.models import BatchRow, State
 from bankops.batches.states import changing, log
 from bankops.batches.tallies import refresh_tally
@@ -63,6 +64,7 @@ class ConfirmFailures(Action):
             claims.release(batch.pk, numbers, bank_may_have_seen=True)
             batch.advice = ""
             refresh_tally(batch)
+            announce(batch, numbers)
             log(
                 batch,
                 approver,

@@ -36,7 +36,9 @@ def match(returned: ReturnedFile, bank_format: Format, document: Document) -> Re
     )
     tried = {each: _try(answer, each, by_order) for each in candidates if each.released_at}
     fitting = [each for each, (_, result) in tried.items() if not has_errors(result.findings)]
-    had_it = AppliedAnswer.objects.filter(sha256=returned.stored.sha256).values_list("batch_id", flat=True)
+    had_it = AppliedAnswer.objects.filter(answer__stored__sha256=returned.stored.sha256).values_list(
+        "batch_id", flat=True
+    )
     if not fitting or (len(fitting) > 1 and not {each.batch_id for each in fitting} <= set(had_it)):
         raise _held(answer, candidates, fitting, {each: result for each, (_, result) in tried.items()})
 
@@ -65,7 +67,7 @@ def match(returned: ReturnedFile, bank_format: Format, document: Document) -> Re
 
 def _try(answer: Answer, written: BankFile, by_order: bool) -> tuple[list[int], Reconciliation]:
     terms = terms_of(written.batch)
-    rows = row_store.load(written.batch, terms.table)
+    rows = terms.kind.for_file(terms, row_store.load(written.batch, terms.table))
     result = terms.profile.bank_format.reconcile(answer, written.as_sent, rows, by_order=by_order)
     return [row.number or 0 for row in rows], result
 

@@ -19,6 +19,7 @@ from bankops.batches.answers.applying import apply
 from bankops.batches.answers.evidence import results_for_review
 from bankops.batches.answers.precedence import FAILED
 from bankops.batches.answers.results import Results, Stop
+from bankops.batches.attachments import ending_by_content
 from bankops.batches.cancelling import may_be_at_bank
 from bankops.batches.kinds import kind_named
 from bankops.batches.models import AppliedAnswer, BankProfile, Batch, ReturnedFile, RowStatus
@@ -54,7 +55,7 @@ def receive(
         raise Refused("This is for a maker or a checker to do.")
     if from_batch:
         require(user, from_batch.profile_id, OPERATORS)
-    stored = files.store(files.safe_name(name), content)
+    stored = files.store_upload(name, content)
     with transaction.atomic():
         stored.save()
         choices = {"profile": from_batch.profile_id, "sheet_batch": from_batch.pk} if from_batch else {}
@@ -185,6 +186,11 @@ def _match(returned: ReturnedFile, user: User) -> Results:
 def _match_status_sheet(returned: ReturnedFile, content: bytes) -> Results:
     if content.startswith((b"-----BEGIN PGP", b"\x84", b"\x85", b"\xc1")):
         raise Stop("This file is encrypted with PGP. Decrypt it, and upload what comes out.")
+    if ending_by_content(content):
+        raise Stop(
+            "This is a picture or a PDF, not an answer in any bank's format. "
+            "Ask the bank for the file itself."
+        )
     if (profile := BankProfile.objects.filter(pk=returned.choices.get("profile")).first()) is None:
         message = "This is not an answer in any bank's own format. If it is a status sheet, say whose it is."
         raise Stop(message, question={"ask": "profile"})
@@ -198,7 +204,18 @@ def _conclude(
     returned.profiles.add(*{batch.profile_id for batch in batches})
     fails = any(each.status in FAILED for outcomes in results.outcomes.values() for each in outcomes.values())
     takes_two = takes_two or fails or any(kind_named(batch.kind).every_result_takes_two for batch in batches)
-    applied = AppliedAnswer.objects.filter(sha256=returned.stored.sha256, batch__in=batches).count()
+    sha256 = returned.stored.sha256
+    applied = AppliedAnswer.objects.filter(sha256=results.identity(sha256), batch__in=batches).count()
+    elsewhere = AppliedAnswer.objects.filter(answer__stored__sha256=sha256).exclude(batch__in=batches)
+    if (
+        results.by_hand
+        and not returned.results
+        and (other := elsewhere.values_list("batch_id", flat=True).first())
+    ):
+        results.notes.insert(
+            0, f"This very file was applied to batch {other} before. Make sure that it answers this one too."
+        )
+        takes_two = True
     if returned.results or not (results.by_hand and takes_two) or applied == len(batches):
         apply(returned, results)
         status_sheets.remember_choices(returned)

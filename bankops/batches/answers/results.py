@@ -1,5 +1,6 @@
 """What an answer comes to once it is matched, and the reasons for which it may get no further."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -21,6 +22,10 @@ class Results:
     is_acknowledgement: bool = False
     by_hand: str = ""  # what a person did to get here: failures then take a second person
     notes: list[str] = field(default_factory=list)
+
+    def identity(self, sha256: str) -> str:
+        """The same bytes under another name can mean something else, as with UOB's R and F."""
+        return hashlib.sha256(f"{sha256} {self.verdict} {self.reason}".encode()).hexdigest()
 
     def dumps(self) -> bytes:
         return json.dumps(vars(self)).encode()

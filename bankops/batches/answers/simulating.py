@@ -19,7 +19,7 @@ def simulate(batch: Batch, user: User) -> ReturnedFile:
     if batch.state != State.SENT:
         raise Refused("The bank answers a batch once it has been sent.")
     terms = terms_of(batch)
-    rows = row_store.load(batch, terms.table)
+    rows = terms.kind.for_file(terms, row_store.load(batch, terms.table))
     if made := batch.profile.bank_format.simulate_answer(batch.bank_file.as_sent, rows):
         return receive(user, *made, is_simulated=True)
     lines = [Row({"reference": terms.summarise(row).reference}) for row in rows]

@@ -1,19 +1,23 @@
 """A status sheet: any spreadsheet that gives our reference and a status, for banks that publish no layout."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
+from django.db.models import QuerySet
+
 from bankops import bulk
+from bankops.batches import row_store
 from bankops.batches.answers.results import Results, Stop, as_notes, shortened
 from bankops.batches.mappings import read_as_remembered, recall, remember
 from bankops.batches.models import BankProfile, BatchRow, ReturnedFile, RowStatus
+from bankops.encryption import vault
 from bankops.records.answers import Outcome, Status
 from bankops.records.characters import simplify
 from bankops.records.checking import check_rows
 from bankops.records.fields import Identifier, Text
 from bankops.records.findings import Severity
-from bankops.records.rows import Row, Settings, mask_numbers
+from bankops.records.rows import Row, Settings, mask, mask_numbers, mask_secrets
 from bankops.records.table import Table
 from bankops.sheets.options import SheetOptions
 
@@ -37,6 +41,8 @@ TABLE = Table(
                 "mandate reference",
                 "user reference no",
                 "record reference number",
+                "aadhaar number",
+                "aadhaar no",
             ),
         ),
         Text(
@@ -160,11 +166,13 @@ def _tie_to_rows(
             "reference", "batch_id", "number"
         ):
             places[reference].append((batch_id, number))
+    places |= _by_secret_number(sent, {line["reference"] for line in lines} - places.keys())
     if shared := [found for found in places.values() if len(found) > 1]:
         raise _shared_references(shared)
 
     outcomes: defaultdict[int, dict[int, Outcome]] = defaultdict(dict)
     strangers = []
+    secrets = vault.find({line["bank_reference"] for line in lines if line["bank_reference"].isdigit()})
     for line in lines:
         if line["reference"] not in places:
             strangers.append(
@@ -177,7 +185,12 @@ def _tie_to_rows(
         reason = line["reason"] or (
             "" if status is Status.ACCEPTED else f"The bank's word: {line['status']}."
         )
-        outcome = Outcome(status, line["code"], mask_numbers(reason), line["bank_reference"])
+        outcome = Outcome(
+            status,
+            line["code"],
+            mask_secrets(reason),
+            mask(line["bank_reference"]) if line["bank_reference"] in secrets else line["bank_reference"],
+        )
         if outcomes[batch_id].setdefault(number, outcome).status is not status:
             raise Stop(
                 f"Row {line.number} gives a second, different status for one reference. Keep the right one."
@@ -195,6 +208,24 @@ def _tie_to_rows(
     return Results(
         TITLE, dict(outcomes), by_hand="It is a status sheet, which anyone can write.", notes=shortened(notes)
     )
+
+
+def _by_secret_number(
+    sent: QuerySet[BatchRow], quoted: Collection[str]
+) -> Mapping[str, list[tuple[int, int]]]:
+    """Where a format sends no reference, its bank can only quote the Aadhaar or card number."""
+    numbers = {
+        text: digits for text in quoted if (digits := text.replace(" ", "").replace("-", "")).isdigit()
+    }
+    ids = vault.find(set(numbers.values()))
+    holders: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+    for lot in bulk.in_lots({mask(number) for number in ids}):
+        for batch_id, number, content in sent.filter(account__in=lot).values_list(
+            "batch_id", "number", "content"
+        ):
+            for secret_id in row_store.secret_ids(content):
+                holders[secret_id].append((batch_id, number))
+    return {text: holders[ids[digits]] for text, digits in numbers.items() if ids.get(digits) in holders}
 
 
 def _shared_references(shared: Sequence[Sequence[tuple[int, int]]]) -> Stop:

@@ -12,6 +12,7 @@ from bankops.batches.models import BankProfile
 from bankops.encryption import files
 from bankops.encryption.models import StoredFile
 from bankops.forms import PlainForm
+from bankops.records.rows import mask_secrets
 from bankops.sheets.passwords import WrongPasswordError, is_locked, unlock
 from bankops.sheets.reading import MOST_BYTES
 
@@ -25,6 +26,9 @@ class SettingsForm(DeclaredForm):
     def __init__(self, profile: BankProfile, kind: BatchKind, *args: Any, **kwargs: Any) -> None:
         super().__init__([setting.field for setting in kind.batch_settings(profile)], *args, **kwargs)
         self.profile, self.kind = profile, kind
+
+    def clean_title(self) -> str:
+        return mask_secrets(self.cleaned_data["title"])
 
     def checked_settings(self) -> dict[str, str] | None:
         """None where the form now shows errors."""
@@ -67,7 +71,7 @@ class SheetForm(PlainForm):
 
     def store(self) -> StoredFile | None:
         upload = self.cleaned_data["sheet"]
-        return files.store(files.safe_name(upload.name), self._content) if upload else None
+        return files.store_upload(upload.name, self._content) if upload else None
 
     def _unlock(self, password: str) -> None:
         try:

@@ -30,6 +30,7 @@ class DeclaredForm(PlainForm):
     ) -> None:
         super().__init__(*args, **kwargs)
         self.declared = {field.key: field for field in declared}
+        self.belongs_to: dict[str, str] = {}  # the declared field behind each further input
         self.faulty_keys: Collection[str] = ()  # to mark before anything has been typed
         for key, field in self.declared.items():
             if isinstance(field, Flag):
@@ -67,13 +68,14 @@ class DeclaredForm(PlainForm):
                 bound.errors
                 or bound.name in self.faulty_keys
                 or bound.value()
+                or bound.widget_type == "clearablefile"
                 or "aria-required" in bound.field.widget.attrs
                 for bound in fields
             )
             yield Group(title, fields, is_open=not place or matters)
 
     def _group_of(self, bound: BoundField) -> str:
-        field = self.declared.get(bound.name.removesuffix("_again"))
+        field = self.declared.get(self.belongs_to.get(bound.name, bound.name))
         return field.group if field else ""
 
 

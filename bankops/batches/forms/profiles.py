@@ -10,7 +10,7 @@ from django.http import QueryDict
 
 from bankops.access.models import User
 from bankops.batches.forms.declared import DeclaredForm
-from bankops.batches.kinds import kinds_for
+from bankops.batches.kinds import options_for
 from bankops.batches.models import BankProfile
 from bankops.forms import PlainForm, tick_boxes
 from bankops.records.fields import Date, Field
@@ -39,7 +39,7 @@ class ProfileForm:
         self.profile = profile
         declared = profile.bank_format.settings
         self._options = [each for each in SHEET_SETTINGS if each.scope is Scope.PROFILE]
-        self._options += (option for kind in kinds_for(profile) for option in kind.profile_options(profile))
+        self._options += options_for(profile)
         general = {name: getattr(profile, name) for name in ("name", "time_zone", "is_active")}
         self.general = _GeneralForm(data, initial=general)
         people = User.objects.filter(is_active=True)

@@ -105,6 +105,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "alarm",
+                    models.TextField(
+                        blank=True, help_text="Why something of it may have gone through twice."
+                    ),
+                ),
+                (
                     "receipt",
                     models.CharField(
                         blank=True, help_text="What the bank's acknowledgement said.", max_length=10
@@ -192,6 +198,46 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Attachment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "key",
+                    models.CharField(
+                        help_text="Its name, as rows' names for it are compared.", max_length=255
+                    ),
+                ),
+                ("is_image", models.BooleanField(help_text="Whether a page can show it.")),
+                (
+                    "findings",
+                    models.JSONField(
+                        default=list, help_text="On its content: each a severity, code and message."
+                    ),
+                ),
+                (
+                    "stored",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="encryption.storedfile",
+                    ),
+                ),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="attachments",
+                        to="batches.batch",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="BatchFinding",
             fields=[
                 (
@@ -261,6 +307,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("currency", models.CharField(db_default="", max_length=3)),
+                ("method", models.TextField(db_default="")),
                 (
                     "status",
                     models.CharField(
@@ -373,10 +420,20 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("settings", models.JSONField(help_text="All of them, as when it was written.")),
+                ("is_companion_downloaded", models.BooleanField(default=False)),
                 ("written_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "released_at",
                     models.DateTimeField(help_text="From then on it may be at the bank.", null=True),
+                ),
+                (
+                    "companion",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="encryption.storedfile",
+                    ),
                 ),
                 (
                     "stored",
@@ -516,7 +573,10 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("sha256", models.CharField(max_length=64)),
+                (
+                    "sha256",
+                    models.CharField(help_text="Of the answer's bytes and its verdict.", max_length=64),
+                ),
                 (
                     "batch",
                     models.ForeignKey(
@@ -565,6 +625,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="batch",
             index=models.Index(fields=["state", "profile"], name="batches_bat_state_c91d3b_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="attachment",
+            constraint=models.UniqueConstraint(fields=("batch", "key"), name="one_attachment_a_name"),
         ),
         migrations.AddIndex(
             model_name="batchfinding",

@@ -38,6 +38,7 @@ class Batch(models.Model):
     comment = models.TextField(blank=True, help_text="Why it came back, was cancelled or was refused.")
     advice = models.TextField(blank=True, help_text="What to do about the bank's refusal.")
     is_put_away = models.BooleanField(default=False, help_text="No one means to send its failed rows again.")
+    alarm = models.TextField(blank=True, help_text="Why something of it may have gone through twice.")
     receipt = models.CharField(max_length=10, blank=True, help_text="What the bank's acknowledgement said.")
 
     sheet = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")

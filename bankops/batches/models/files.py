@@ -12,6 +12,23 @@ from bankops.records.answers import SentFile
 from bankops.records.rows import Settings
 
 
+class Attachment(models.Model):
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="attachments")
+    key = models.CharField(max_length=255, help_text="Its name, as rows' names for it are compared.")
+    stored = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    is_image = models.BooleanField(help_text="Whether a page can show it.")
+    findings = models.JSONField(default=list, help_text="On its content: each a severity, code and message.")
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=("batch", "key"), name="one_attachment_a_name"),)
+
+    def __str__(self) -> str:
+        return self.stored.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("attachment", args=[self.batch_id, self.pk])
+
+
 class FileNumber(models.Model):
     """Taken before the file is written, and never given back."""
 
@@ -35,6 +52,8 @@ class BankFile(models.Model):
     number = models.OneToOneField(FileNumber, models.PROTECT, related_name="+")
     stored = models.OneToOneField(StoredFile, models.PROTECT, related_name="+")
     settings = models.JSONField(help_text="All of them, as when it was written.")
+    companion = models.OneToOneField(StoredFile, models.PROTECT, null=True, related_name="+")
+    is_companion_downloaded = models.BooleanField(default=False)
     written_at = models.DateTimeField(default=timezone.now)
     released_at = models.DateTimeField(null=True, help_text="From then on it may be at the bank.")
 
@@ -99,7 +118,7 @@ class ReturnedFile(models.Model):
 class AppliedAnswer(models.Model):
     answer = models.ForeignKey(ReturnedFile, models.PROTECT, related_name="applications")
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="applied_answers")
-    sha256 = models.CharField(max_length=64)
+    sha256 = models.CharField(max_length=64, help_text="Of the answer's bytes and its verdict.")
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=("batch", "sha256"), name="an_answer_applies_once"),)

@@ -34,6 +34,7 @@ class BatchRow(models.Model):
     reference = models.TextField(db_default="")
     amount = models.TextField(db_default="", help_text="Text, because SQLite keeps decimals as floats.")
     currency = models.CharField(max_length=3, db_default="")
+    method = models.TextField(db_default="")
 
     status = models.CharField(max_length=8, choices=RowStatus, db_default="")
     code = models.TextField(db_default="")

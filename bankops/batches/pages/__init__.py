@@ -2,12 +2,15 @@
 
 from django.urls import include, path
 
-from bankops.batches.pages import answers, detail, drafts, home, profiles, rows, steps
+from bankops.batches.pages import answers, attached, detail, drafts, home, listing, profiles, rows, steps
 
 _of_a_batch = [
     path("", detail.batch_page, name="batch"),
     path("findings/", detail.findings_page, name="findings"),
     path("rows.xlsx", detail.rows_workbook, name="rows-workbook"),
+    path("search/", listing.search, name="batch-search"),
+    path("attachments/", attached.zip_page, name="batch-attachments"),
+    path("attachments/<int:attachment_id>/", attached.attachment, name="attachment"),
     path("settings/", drafts.settings_page, name="batch-settings"),
     path("sheet/", drafts.sheet_page, name="batch-sheet"),
     path("sheet/reading/", drafts.reading_page, name="batch-reading"),

@@ -9,11 +9,13 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
 
-from bankops.access.models import OPERATORS, Role
+from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Proposal
 from bankops.batches.answers import receiving
 from bankops.batches.forms.answers import question_form
+from bankops.batches.kinds import kinds_for, terms_of
 from bankops.batches.models import ReturnedFile
 from bankops.batches.pages.common import find_batch
 from bankops.encryption import files
@@ -75,10 +77,22 @@ def dismiss(request: Request, answer_id: int) -> HttpResponse:
 @page(*OPERATORS, Role.AUDITOR)
 def download_answer(request: Request, answer_id: int) -> HttpResponseBase:
     returned = _find(request, answer_id)
+    if not _may_download(returned, request.user):
+        raise Refused("It may hold secret numbers in full. A copy is for those who may see whole numbers.")
     content = files.read(returned.stored)
     with transaction.atomic():
         receiving.log_answer(returned, request.user, "answer-downloaded", "Downloaded it.")
     return download(returned.stored.name, content)
+
+
+def _may_download(returned: ReturnedFile, user: User) -> bool:
+    if not user.has_role(*OPERATORS, Role.AUDITOR):
+        return False
+    if user.may_reveal or user.pk == returned.uploaded_by_id:
+        return True
+    terms = (kind.terms(profile, {}) for profile in returned.profiles.all() for kind in kinds_for(profile))
+    applied = (terms_of(each.batch) for each in returned.applications.all())
+    return not any(each.holds_secrets for each in (*terms, *applied))
 
 
 def _find(request: Request, answer_id: int) -> ReturnedFile:
@@ -89,6 +103,8 @@ def _show_answer(
     request: Request, returned: ReturnedFile, context: Mapping[str, Any] | None = None
 ) -> HttpResponse:
     can_act = request.user.has_role(*OPERATORS)
+    if profile := returned.profiles.first():
+        timezone.activate(profile.time_zone)  # until the request ends: see time_zones
     asks = can_act and returned.state == ReturnedFile.State.HELD
     return show(
         request,
@@ -100,6 +116,6 @@ def _show_answer(
         ).select_related("batch"),
         proposal=Proposal.objects.filter(payload__answer=returned.pk).first(),
         can_act=can_act,
-        can_download=request.user.has_role(*OPERATORS, Role.AUDITOR),
+        can_download=_may_download(returned, request.user),
         **(context or {"form": question_form(request.user, returned.question, None) if asks else None}),
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.paginator import Paginator
-from django.db.models import Count, Min, Q, QuerySet
+from django.db.models import Count, Min
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
@@ -16,12 +16,14 @@ from bankops.approvals.models import Proposal
 from bankops.approvals.signing import maker_ids
 from bankops.audit.models import Entry
 from bankops.batches import row_store
+from bankops.batches.attachments import takes_attachments
 from bankops.batches.cancelling import CANCELLABLE, may_be_at_bank
 from bankops.batches.drafting import why_not_replaceable
 from bankops.batches.forms.declared import in_words
 from bankops.batches.kinds import Terms, terms_of
-from bankops.batches.models import BankFile, Batch, BatchFinding, BatchRow, RowStatus, State
+from bankops.batches.models import BankFile, Batch, BatchFinding, RowStatus, State
 from bankops.batches.pages.common import find_batch, show_batch
+from bankops.batches.pages.listing import listed_rows
 from bankops.batches.pages.steps import marked_to_leave_out
 from bankops.batches.retries import RETRYABLE, retryable
 from bankops.batches.sending import retries_at_risk
@@ -31,7 +33,6 @@ from bankops.records.settings import Scope
 from bankops.sheets.writing import rows_as_xlsx
 
 _STEPS = (State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY, State.SENT, State.SETTLED)
-_ROWS_A_PAGE = 50
 _FINDINGS_SHOWN = 10
 _ENTRIES_SHOWN = 100
 
@@ -58,17 +59,17 @@ def batch_page(request: Request, batch_id: int) -> HttpResponse:
         batch,
         "batches/batch.html",
         str(batch),
-        steps=_steps(batch),
+        steps=_steps(batch, terms),
         facts=list(_facts(terms)),
         outcomes=list(_outcomes(batch, terms)),
         groups=_finding_groups(batch),
         timeline=Paginator(entries, _ENTRIES_SHOWN).get_page(request.GET.get("earlier")),
-        alarms=entries.filter(action="alarm"),
         to_approve=_without(batch, marks),
-        can_download_copy=_can_download_copy(batch, user),
+        can_download_copy=_can_download_copy(batch, terms, user),
         proposals=batch.proposals.filter(state=Proposal.State.WAITING),
         answers=batch.applied_answers.select_related("answer__stored"),
         marks=sorted(marks.items()),
+        noun=terms.noun,
         is_own=is_own,
         can_approve=can_approve,
         can_make=user.has_role(Role.MAKER),
@@ -82,14 +83,16 @@ def batch_page(request: Request, batch_id: int) -> HttpResponse:
         retries=[
             (status, count)
             for status in RETRYABLE
-            if status in batch.tally and (count := retryable(batch, status).count())
+            if status in (*batch.tally, batch.state) and (count := retryable(batch, status).count())
         ],
         doubts=batch.rows.exclude(doubt="").values_list("doubt", flat=True).distinct()
         if batch.tally.get("doubted")
         else [],
+        takes_attachments=takes_attachments(terms),
         is_demo=settings.DEMO,
+        **terms.kind.panel_context(terms, batch),
         **_about_file(batch, terms),
-        **_rows(request, batch, terms, marks),
+        **listed_rows(request, batch, terms, marks),
     )
 
 
@@ -134,16 +137,21 @@ def _without(batch: Batch, marks: Mapping[int, str]) -> Mapping[str, Any]:
     }
 
 
-def _can_download_copy(batch: Batch, user: User) -> bool:
+def _can_download_copy(batch: Batch, terms: Terms, user: User) -> bool:
+    if terms.holds_secrets and not user.may_reveal:
+        return False
     if user.has_role(*OPERATORS) and batch.state in (State.SENT, State.SETTLED, State.REFUSED):
-        return True
+        return may_be_at_bank(batch)
     return user.has_role(Role.AUDITOR) and not user.has_role(*OPERATORS) and may_be_at_bank(batch)
 
 
-def _steps(batch: Batch) -> list[tuple[str, str]]:
+def _steps(batch: Batch, terms: Terms) -> list[tuple[str, str]]:
     if batch.state == State.CANCELLED:
         return []
-    states = [*_STEPS[:-1], State.REFUSED] if batch.state == State.REFUSED else list(_STEPS)
+    states = [
+        *_STEPS[: -1 if terms.kind.writes_file else 3],
+        State.REFUSED if batch.state == State.REFUSED else State.SETTLED,
+    ]
     now = states.index(State(batch.state))
     return [
         (state.label, "done" if place < now else "now" if place == now else "")
@@ -158,7 +166,9 @@ def _facts(terms: Terms) -> Iterator[tuple[str, str]]:
         if each.scope is Scope.PROFILE and each.field.required
     ]
     for setting in (*own, *terms.kind.batch_settings(terms.profile)):
-        if value := terms.settings[setting.field.key]:
+        if (value := terms.settings[setting.field.key]) and (
+            value != "false" or setting not in terms.kind.own_settings
+        ):
             yield setting.field.title, in_words(setting.field, value)
 
 
@@ -208,53 +218,3 @@ def _about_file(batch: Batch, terms: Terms) -> Mapping[str, Any]:
         if each.severity is Severity.ERROR
     ]
     return {"bank_file": written, "stale": stale, "risk": retries_at_risk(batch)}
-
-
-def _rows(request: Request, batch: Batch, terms: Terms, marks: Mapping[int, str]) -> Mapping[str, Any]:
-    show, words = asked(request, "show"), asked(request, "q")
-    rows = (
-        _filtered(batch, show, words)
-        .order_by("number")
-        .select_related("retry_of")
-        .defer("content", "retry_of__content")
-    )
-    listed = Paginator(rows, _ROWS_A_PAGE).get_page(request.GET.get("page"))
-    shown = list(listed)
-    on_rows = batch.findings.filter(owner__in=[row.number for row in shown]).exclude(severity=Severity.NOTE)
-    worst = dict(on_rows.order_by("-severity").values_list("owner", "severity"))
-    retries = BatchRow.objects.filter(retry_of__in=shown, is_withdrawn=False)
-    retried_in = dict(retries.values_list("retry_of", "batch_id"))
-    return {
-        "listed": listed,
-        "rows": [
-            {
-                "row": row,
-                "worst": worst.get(row.number),
-                "mark": marks.get(row.number),
-                "retried_in": retried_in.get(row.pk),
-            }
-            | {"outcome": terms.kind.outcome_in_words(row) if row.status else ""}
-            for row in shown
-        ],
-        "has": {
-            name: any(getattr(row, name) for row in shown) for name in (*row_store.COLUMNS[1:], "status")
-        },
-        "show": show,
-        "q": words,
-    }
-
-
-def _filtered(batch: Batch, show: str, words: str) -> QuerySet[BatchRow]:
-    rows = batch.rows.all()
-    if show in list(Severity):
-        rows = rows.filter(number__in=batch.findings.filter(severity=show).values("owner"))
-    elif show:
-        rows = rows.filter(status="" if show == "open" else show)
-    if words:
-        rows = rows.filter(
-            Q(name__icontains=words)
-            | Q(account__contains=words)
-            | Q(reference__icontains=words)
-            | Q(amount=words.replace(",", ""))
-        )
-    return rows

@@ -2,17 +2,20 @@
 
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Max
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 
 from bankops.access.models import Role
 from bankops.batches import drafting
+from bankops.batches.attachments import takes_attachments
 from bankops.batches.forms.batches import SettingsForm, SheetForm
-from bankops.batches.forms.reading import ColumnsForm, OptionsForm
-from bankops.batches.kinds import BatchKind, Terms, kinds_for, terms_of
-from bankops.batches.models import BankProfile, Batch
+from bankops.batches.forms.reading import ColumnsForm, DefaultsForm, OptionsForm
+from bankops.batches.importing import profile_sheet_options
+from bankops.batches.kinds import Terms, kinds_for, terms_of
+from bankops.batches.mappings import recall
+from bankops.batches.models import BankProfile
+from bankops.batches.pages.attached import ZipForm
 from bankops.batches.pages.common import find_batch, find_draft, show_batch
 from bankops.batches.states import log
 from bankops.encryption import files
@@ -40,15 +43,21 @@ def new_page(request: Request, profile_id: int, kind: str) -> HttpResponseBase:
     if (batch_kind := next((each for each in kinds_for(profile) if each.key == kind), None)) is None:
         raise Http404
     form = SettingsForm(
-        profile, batch_kind, form_data(request), initial=_starting_settings(profile, batch_kind)
+        profile, batch_kind, form_data(request), initial=drafting.starting_settings(profile, batch_kind)
     )
     is_typed = "typed" in request.POST
     sheet_form = SheetForm(
         form_data(request), None if is_typed else request.FILES or None, required=not is_typed
     )
+    zip_form = ZipForm(request, required=False) if takes_attachments(batch_kind.terms(profile, {})) else None
     if "template" in request.POST:
         return _template(batch_kind.terms(profile, form.texts()))
-    if form.is_bound and (settings := form.checked_settings()) is not None and sheet_form.is_valid():
+    if (
+        form.is_bound
+        and (settings := form.checked_settings()) is not None
+        and sheet_form.is_valid()
+        and (zip_form is None or zip_form.is_valid())
+    ):
         sheet = sheet_form.store()
         title = form.cleaned_data["title"] or (
             sheet.name[:200] if sheet else f"{batch_kind.title} of {profile.today():%d %b %Y}"
@@ -56,6 +65,8 @@ def new_page(request: Request, profile_id: int, kind: str) -> HttpResponseBase:
         batch = drafting.create_batch(
             request.user, profile, batch_kind, title, settings, sheet, form.cleaned_data["token"]
         )
+        if zip_form:
+            zip_form.attach_to(request, batch)
         return redirect("row-add" if is_typed else "batch", batch.pk)
     return show(
         request,
@@ -63,6 +74,7 @@ def new_page(request: Request, profile_id: int, kind: str) -> HttpResponseBase:
         f"New batch: {batch_kind.title.lower()} for {profile}",
         form=form,
         sheet_form=sheet_form,
+        zip_form=zip_form,
         kind=batch_kind,
         sheet_is_lost=bool(request.FILES),
     )
@@ -97,32 +109,42 @@ def sheet_page(request: Request, batch_id: int) -> HttpResponse:
 @page(Role.MAKER)
 def reading_page(request: Request, batch_id: int) -> HttpResponse:
     batch = find_draft(request, batch_id)
-    if not (reading := batch.upload_reading if batch.upload else batch.sheet_reading).get(
-        "worksheets"
-    ) and not reading.get("columns"):
+    reading, table = batch.upload_reading if batch.upload else batch.sheet_reading, terms_of(batch).table
+    if not (reading.get("worksheets") or reading.get("columns")):
         raise Refused("No sheet has been read for this batch.")
+    listed = [] if reading["question"] == "worksheet" else reading["columns"]
+    usual = recall(batch.profile, f"{batch.kind} defaults", (column["heading"] for column in listed))
     initial = {**batch.profile.options, "worksheet": reading["worksheet"], **batch.sheet_choices}
     options = OptionsForm(reading["worksheets"], form_data(request), initial=initial)
+    defaults = DefaultsForm(
+        table, form_data(request), initial=dict(batch.sheet_choices.get("defaults", usual))
+    )
     columns = ColumnsForm(
-        terms_of(batch).table,
-        [] if reading["question"] == "worksheet" else reading["columns"],
-        form_data(request),
+        table, listed, form_data(request), defaulted=defaults.texts() if request.POST else ()
     )
     if options.is_valid():
         choices: dict[str, object] = {**options.texts()}
-        is_other_worksheet = choices.get("worksheet", reading["worksheet"]) != reading["worksheet"]
-        if is_other_worksheet or columns.is_valid():
+        is_same_worksheet = choices.get("worksheet", reading["worksheet"]) == reading["worksheet"]
+        if not is_same_worksheet or columns.is_valid():
+            was_chosen = reading["question"] or usual or "columns" in batch.sheet_choices
             if (
-                not is_other_worksheet
-                and columns.columns
-                and (columns.is_needed() or reading["question"] or "columns" in batch.sheet_choices)
+                is_same_worksheet
+                and listed
+                and (was_chosen or defaults.texts() or columns.differs_from_headings())
             ):
-                choices["columns"] = columns.mapping()
+                choices |= {"columns": columns.mapping(), "defaults": defaults.texts()}
             drafting.choose_reading(batch.pk, request.user, posted_number(request, "version"), choices)
             return redirect(batch)
     title = f"How to read {batch.upload or batch.sheet}"
     return show_batch(
-        request, batch, "batches/reading.html", title, options=options, columns=columns, reading=reading
+        request,
+        batch,
+        "batches/reading.html",
+        title,
+        options=options,
+        columns=columns,
+        defaults=defaults,
+        reading=reading,
     )
 
 
@@ -143,7 +165,10 @@ def marked_workbook(request: Request, batch_id: int) -> HttpResponseBase:
         raise Refused(
             "The sheet holds secret numbers in full, so only the person who started the batch gets it back."
         )
-    typed = batch.rows.filter(is_typed=True).values("number")
+    if batch.sheet_reading.get("is_edited"):  # the findings would no longer be the sheet's own
+        raise Refused(
+            "Rows have been edited here since, and the sheet does not have those changes. Go on editing."
+        )
     findings = [
         Finding(
             Severity(each.severity),
@@ -156,9 +181,11 @@ def marked_workbook(request: Request, batch_id: int) -> HttpResponseBase:
             each.worksheet,
             each.value,
         )
-        for each in batch.findings.exclude(owner__in=typed)
+        for each in batch.findings.all()
     ]
-    content = marked_sheet(files.read(batch.sheet), findings)
+    content = marked_sheet(
+        files.read(batch.sheet), findings, profile_sheet_options(batch.profile, batch.sheet_choices).encoding
+    )
     with transaction.atomic():
         log(batch, request.user, "sheet-downloaded", f"Downloaded {batch.sheet} with its faults marked.")
     return download(f"{batch.sheet.name.rpartition('.')[0] or batch.sheet.name} (marked).xlsx", content)
@@ -171,15 +198,3 @@ def batch_template(request: Request, batch_id: int) -> HttpResponseBase:
 
 def _template(terms: Terms) -> HttpResponseBase:
     return download(f"{terms.profile} - {terms.table.title}.xlsx", template(terms.table))
-
-
-def _starting_settings(profile: BankProfile, kind: BatchKind) -> dict[str, str]:
-    fields = [setting.field for setting in kind.batch_settings(profile)]
-    usual = {
-        field.key: profile.batch_defaults[field.key]
-        for field in fields
-        if field.key in profile.batch_defaults
-    }
-    next_number = (Batch.objects.aggregate(last=Max("pk"))["last"] or 0) + 1
-    suggested = profile.bank_format.suggest_settings(kind.terms(profile, usual).settings, next_number)
-    return {field.key: usual.get(field.key) or suggested.get(field.key, field.default) for field in fields}

@@ -10,8 +10,8 @@ from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Participant
 from bankops.approvals.proposals import waiting_for
 from bankops.batches.answers.receiving import answers_of
-from bankops.batches.models import BankProfile, Batch, BatchRow, ReturnedFile, RowStatus, State
-from bankops.batches.retries import free_to_retry
+from bankops.batches.models import BankProfile, Batch, BatchRow, ReturnedFile, State
+from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
 from bankops.batches.states import batches_of
 from bankops.jobs.models import Job
 from bankops.pages import Request, page, show
@@ -67,15 +67,14 @@ def _to_approve(user: User, batches: QuerySet[Batch]) -> QuerySet[Batch]:
 def _waiting_for(user: User, batches: QuerySet[Batch]) -> Iterator[tuple[str, QuerySet[Batch]]]:
     yield "To approve", _to_approve(user, batches)
     if user.has_role(*OPERATORS):
+        yield "May have gone through twice", batches.exclude(alarm="").filter(is_put_away=False)
         yield "Stopped by a fault", batches.filter(job__state=Job.State.FAILED)
         yield "To download and send", batches.filter(state=State.FILE_READY)
         yield "To ask the bank about", batches.filter(tally__doubted__gt=0)
     if user.has_role(Role.MAKER):
         yield "Your drafts", batches.filter(_made_by(user), state=State.DRAFT)
-        failed = free_to_retry(
-            BatchRow.objects.filter(batch=OuterRef("pk"), status__in=(RowStatus.REJECTED, RowStatus.LEFT_OUT))
-        )
-        has_failures = Q(tally__has_key=RowStatus.REJECTED.value) | Q(tally__has_key=RowStatus.LEFT_OUT.value)
+        failed = free_to_retry(BatchRow.objects.filter(batch=OuterRef("pk"), status__in=FAILED_OR_LEFT_OUT))
+        has_failures = Q(tally__has_any_keys=[status.value for status in FAILED_OR_LEFT_OUT])
         yield (
             "With rows that did not go through",
             batches.filter(has_failures, Exists(failed), is_put_away=False),
@@ -91,16 +90,19 @@ def _piles(*piles: tuple[str, QuerySet[Batch]]) -> Iterator[Pile]:
 def _setup_steps() -> list[tuple[bool, str, str]]:
     """Empty once all are done."""
     people = User.objects.filter(is_active=True)
+    makers, checkers = (
+        set(people.filter(profiles__isnull=False, **{role: True})) for role in ("is_maker", "is_checker")
+    )
     steps = [
         (BankProfile.objects.exists(), "Add a bank profile: one account at one bank", "profile-choose"),
         (
-            people.filter(is_maker=True, profiles__isnull=False).exists(),
+            bool(makers),
             "Add a maker, with that profile",
             "person-new",
         ),
         (
-            people.filter(is_checker=True, profiles__isnull=False).exists(),
-            "Add a checker, with that profile",
+            bool(checkers) and (len(makers | checkers) > 1 or not makers),
+            "Add a checker, with that profile, who is not its only maker",
             "person-new",
         ),
     ]

@@ -16,12 +16,14 @@ from bankops.batches.forms.declared import in_words
 from bankops.batches.forms.rows import RowForm
 from bankops.batches.kinds import terms_of
 from bankops.batches.models import Batch, BatchRow, RowStatus, State
+from bankops.batches.pages.attached import with_uploads
 from bankops.batches.pages.common import find_batch, find_draft, show_batch
+from bankops.batches.pages.listing import beside_rows
 from bankops.forms import PlainForm
 from bankops.pages import Request, form_data, page, posted_number
 from bankops.records.answers import Outcome, Status
 from bankops.records.findings import Severity
-from bankops.records.rows import Row, mask_numbers
+from bankops.records.rows import Row, mask_secrets
 from bankops.records.table import Table
 
 
@@ -36,7 +38,7 @@ class ResultForm(PlainForm):
         reason: str = self.cleaned_data["reason"]
         if not reason and self.cleaned_data.get("status") in (Status.REJECTED, Status.STOPPED):
             raise forms.ValidationError("Give the bank's reason.")
-        return mask_numbers(reason)
+        return mask_secrets(reason)
 
 
 @page()
@@ -62,6 +64,9 @@ def row_page(request: Request, batch_id: int, row_id: int) -> HttpResponse:
             if child.key in row.children
         ],
         findings=batch.findings.filter(owner=stored.number),
+        previous=batch.rows.filter(number__lt=stored.number).order_by("number").last(),
+        following=batch.rows.filter(number__gt=stored.number).order_by("number").first(),
+        **beside_rows(batch, terms, [stored])[stored.number],
         attempts=[(each, terms.kind.outcome_in_words(each)) for each in attempts.order_by("pk")],
         may_be_sent=is_live and hasattr(batch, "bank_file"),
         can_edit=is_live and batch.state == State.DRAFT and request.user.has_role(Role.MAKER),
@@ -72,7 +77,8 @@ def row_page(request: Request, batch_id: int, row_id: int) -> HttpResponse:
 @page(Role.MAKER)
 def add_page(request: Request, batch_id: int) -> HttpResponse:
     batch = find_draft(request, batch_id)
-    form = RowForm(terms_of(batch), None, form_data(request))
+    terms = terms_of(batch)
+    form = RowForm(terms, terms.kind.starting_row(terms, request.GET.dict()), with_uploads(request, terms))
     if "as_you_go" in request.POST:
         return _findings_so_far(form)
     if request.method == "POST" and form.is_valid():
@@ -82,7 +88,7 @@ def add_page(request: Request, batch_id: int) -> HttpResponse:
         request,
         batch,
         "batches/row_form.html",
-        f"Add a {form.terms.kind.noun} to batch {batch.pk}",
+        f"Add a {form.terms.noun} to batch {batch.pk}",
         form=form,
     )
 
@@ -94,7 +100,7 @@ def edit_page(request: Request, batch_id: int, row_id: int) -> HttpResponse:
     (current,) = row_store.load(batch, terms.table, batch.rows.filter(pk=row_id), as_entered=True)
     for key in current.given:  # a reference that we made stays ours, and is made again
         del current[key]
-    form = RowForm(terms, current, form_data(request))
+    form = RowForm(terms, current, with_uploads(request, terms))
     if "as_you_go" in request.POST:
         return _findings_so_far(form)
     if request.method == "POST" and form.is_valid():
@@ -160,7 +166,7 @@ def _findings_so_far(form: RowForm) -> JsonResponse:
 
 def _saved(request: Request, batch: Batch, form: RowForm) -> HttpResponse:
     name = form.terms.summarise(form.row()).name
-    messages.success(request, f"Saved the {form.terms.kind.noun}{f' of {name}' if name else ''}.")
+    messages.success(request, f"Saved the {form.terms.noun}{f' of {name}' if name else ''}.")
     for each in form.findings:
         if each.severity is Severity.WARNING:
             messages.warning(request, f"{each.column}: {each.message}" if each.column else each.message)

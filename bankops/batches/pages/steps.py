@@ -62,7 +62,11 @@ def approve(request: Request, batch_id: int) -> HttpResponse:
 
 @page(Role.CHECKER, post_only=True)
 def send_back(request: Request, batch_id: int) -> HttpResponse:
-    review.send_back(find_batch(request, batch_id).pk, request.user, posted(request, "reason"))
+    batch, comment = find_batch(request, batch_id), posted(request, "reason")
+    marks = [
+        f"Row {number}: {reason}" for number, reason in sorted(marked_to_leave_out(request, batch).items())
+    ]
+    review.send_back(batch.pk, request.user, "\n".join([comment, *marks]) if comment else "")
     return _done(request, batch_id, "Sent back to the maker.")
 
 
@@ -80,7 +84,8 @@ def cancel(request: Request, batch_id: int) -> HttpResponse:
 
 @page(*OPERATORS, Role.AUDITOR, post_only=True)
 def download_file(request: Request, batch_id: int) -> HttpResponseBase:
-    return download(*sending.download(find_batch(request, batch_id).pk, request.user))
+    batch = find_batch(request, batch_id)
+    return download(*sending.download(batch.pk, request.user, companion="companion" in request.POST))
 
 
 @page(*OPERATORS, post_only=True)

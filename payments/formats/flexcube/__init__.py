@@ -43,6 +43,7 @@ class Flexcube(Format):
             get("reference", ""),
             get("amount", ""),
             get("currency") or settings["currency"],
+            get("transaction_id") or (get("payment_type", "") if "pay_to" in row else ""),
         )
 
     def suggest_settings(self, settings: Settings, batch_number: int) -> Mapping[str, str]:

@@ -49,6 +49,7 @@ def table(settings: Settings) -> Table:
     return Table(
         key="payments",
         title="Payments" if is_money else "Virtual accounts",
+        noun="" if is_money else "request",
         fields=columns(settings),
         amount_key="amount",
         completers=completers,

@@ -41,7 +41,15 @@ class ScbIpayment(Format):
             amount = f"{max(debit_of(row, place_of(settings, row)), Decimal(0)):f}"
         name = row.given.get("name") or row["name"]  # whole, where it continues in the address
         bank = row["bank"] or f"{row['clearing_bank']} {row['clearing_branch']}".strip()
-        return Summary(name, bank, row["account"], row["customer_reference"], amount, row["currency"])
+        return Summary(
+            name,
+            bank,
+            row["account"],
+            row["customer_reference"],
+            amount,
+            row["currency"],
+            row["payment_type"],
+        )
 
     def suggest_settings(self, settings: Settings, batch_number: int) -> Mapping[str, str]:
         return {"value_date": next_weekday(settings.today).isoformat()}

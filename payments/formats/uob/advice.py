@@ -23,6 +23,8 @@ def choose_delivery(settings: Settings, payment: Row) -> Iterator[Finding]:
             payment.fill("by_post", "P")
         if payment.has("email") and not payment.has("by_email"):
             payment.fill("by_email", "E")
+    if payment["by_post"] == "N":  # the bank's way to say no is a space
+        payment.fill("by_post", "")
     if not payment.has("send_advice"):
         payment.fill("send_advice", "Y" if payment.has("by_post") or payment.has("by_email") else "N")
     if payment["send_advice"] == "Y" and not any(payment.has(line.key) for line in ADVICE_NAMES):
@@ -40,6 +42,8 @@ def advice_rules(settings: Settings, payment: Row) -> Iterator[Finding]:
     if any(spacing > MOST_SPACING for spacing, _ in spaced_lines(payment["advice_text"])):
         message = f"The bank prints {MOST_SPACING} empty lines in a row at most. Take some out."
         yield error(payment, "advice_text", "too-much-spacing", message)
+    if payment["by_post"] == "N":
+        yield error(payment, "by_post", "unknown-code", "Delivery Mode (Post) must be P or a space.")
     sends = payment["send_advice"] == "Y"
     if not payment["advice_format"] and (sends or settings["channel"] == "infinity"):
         report = error if sends else warning  # the file does not say which channel it is for

@@ -268,7 +268,7 @@ _ADVICE_PARTS: tuple[Field | Filler, ...] = (
         "Delivery Mode (Post)",
         1,
         group=_ADVICE,
-        choices={"P": "Post"},
+        choices={"P": "Post", "N": "No"},
         synonyms=dict.fromkeys(_YES, "P"),
     ),
     Code(

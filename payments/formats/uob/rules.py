@@ -55,6 +55,7 @@ def table(settings: Settings) -> Table:
     return Table(
         key="payments",
         title="Collections" if collects else "Payments",
+        noun="collection" if collects else "",
         fields=fields,
         amount_key="amount",
         completers=completers,

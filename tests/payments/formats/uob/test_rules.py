@@ -155,6 +155,7 @@ def test_paynow_proxies(kind, given, sent, expected):
         ({}, "N  "),
         ({"email": "a@example.com"}, "Y E"),
         (POSTAL, "YP "),
+        (POSTAL | {"email": "a@example.com", "by_post": "No"}, "Y E"),
         (POSTAL | {"email": "a@example.com"}, "YPE"),
         ({"email": "a@example.com", "address_1": "10 Anson Road"}, "Y E"),
         (POSTAL | {"email": "a@example.com", "by_email": "yes"}, "Y E"),

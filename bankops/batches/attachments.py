@@ -1,0 +1,162 @@
+"""Files that rows name, such as scans. They are judged by content, and covered by the approval."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+from PIL import Image, ImageSequence
+
+from bankops import bulk
+from bankops.batches.kinds import Terms
+from bankops.batches.models import Attachment, Batch
+from bankops.encryption import files, vault
+from bankops.filters import count_of
+from bankops.records.findings import Finding, Severity
+from bankops.records.rows import Row, error, finding, mask_numbers
+from bankops.refusal import Refused
+
+MOST_BYTES = 10**7
+_MOST_IN_A_ZIP, _MOST_UNPACKED = 50_000, 10**9
+_SHOWN_FORMATS = ("JPEG", "TIFF", "PNG")
+_ENDINGS = {b"\xff\xd8\xff": "jpg", b"II*\0": "tif", b"MM\0*": "tif", b"\x89PNG": "png", b"%PDF-": "pdf"}
+_PREVIEW_SIZE, _MOST_PAGES, _MOST_PIXELS = (1400, 2000), 5, 50_000_000
+
+
+def takes_attachments(terms: Terms) -> bool:
+    return any(field.offered and field.key in terms.kind.attachment_keys for field in terms.table.fields)
+
+
+def ending_by_content(content: bytes) -> str:
+    return next((ending for start, ending in _ENDINGS.items() if content.startswith(start)), "")
+
+
+def prepare(terms: Terms, contents: Mapping[str, bytes]) -> list[Attachment]:
+    """Stored and judged, but not yet part of the batch."""
+    keys = _keys(terms, contents, deposit=True)
+    attachments = []
+    for name, content in contents.items():
+        if len(content) > MOST_BYTES:
+            raise Refused(
+                f"{files.safe_name(name)} is over {MOST_BYTES // 10**6} MB. Scan it at a lower resolution."
+            )
+        judged = [
+            [each.severity, each.code, each.message] for each in terms.kind.judge_attachment(name, content)
+        ]
+        stored = files.store(mask_numbers(name) if terms.holds_secrets else name, content)
+        attachments.append(
+            Attachment(
+                key=keys[name],
+                stored=stored,
+                findings=judged,
+                is_image=ending_by_content(content) not in ("", "pdf"),
+            )
+        )
+    return attachments
+
+
+def unpack(content: bytes) -> dict[str, bytes]:
+    """The files of a zip by name, whatever folders they are in."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = _members(archive)
+            return {name: archive.read(member) for name, member in members.items()}
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
+        raise Refused("This is not a zip file, or it is damaged. Make it again.") from None
+    except RuntimeError:
+        raise Refused("The zip has a password. Make it again without one.") from None
+
+
+def _members(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    listed = [each for each in archive.infolist() if not each.is_dir()]
+    if len(listed) > _MOST_IN_A_ZIP or sum(each.file_size for each in listed) > _MOST_UNPACKED:
+        raise Refused(f"A zip may hold {_MOST_IN_A_ZIP:,} files and {_MOST_UNPACKED // 10**6:,} MB at most.")
+    members, seen = {}, set()
+    for member in listed:
+        name = re.split(r"[/\\]", member.filename)[-1]
+        if name.startswith(".") or name.lower() == "thumbs.db":  # what macOS and Windows add unasked
+            continue
+        if name.lower() in seen or not name.isprintable() or len(name) > 200:
+            raise Refused(
+                f"The zip holds two files called {files.safe_name(name)}, or that name is not usable."
+            )
+        seen.add(name.lower())
+        members[name] = member
+    if not members:
+        raise Refused("The zip holds no files.")
+    return members
+
+
+def named_by(terms: Terms, rows: Sequence[Row]) -> dict[str, Attachment]:
+    """By the names that the rows give them."""
+    names = {row[key] for row in rows for key in terms.kind.attachment_keys if key in row}
+    keys = _keys(terms, names, deposit=False)
+    held = {
+        each.key: each
+        for lot in bulk.in_lots(set(keys.values()))
+        for each in Attachment.objects.filter(batch_id=terms.batch_id or 0, key__in=lot).select_related(
+            "stored"
+        )
+    }
+    return {name: held[key] for name, key in sorted(keys.items()) if key in held}
+
+
+def copy(target: Batch, attachments: Iterable[Attachment]) -> None:
+    copies = {
+        each.key: Attachment(
+            batch=target, key=each.key, stored=each.stored, findings=each.findings, is_image=each.is_image
+        )
+        for each in attachments
+    }
+    Attachment.objects.bulk_create(copies.values(), batch_size=200)
+
+
+def check(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
+    if not takes_attachments(terms):
+        return
+    held = named_by(terms, rows)
+    for row in rows:
+        for key in (key for key in terms.kind.attachment_keys if key in row):
+            if row[key] not in held:
+                message = (
+                    "No file of this name is attached. Upload a zip that holds it, or attach it to the row."
+                )
+                yield error(row, key, "not-attached", message)
+                continue
+            for severity, code, message in held[row[key]].findings:
+                yield finding(Severity(severity), row, key, code, message)
+    used = {each.pk for each in held.values()}
+    if unused := Attachment.objects.filter(batch_id=terms.batch_id or 0).count() - len(used):
+        yield Finding(
+            Severity.NOTE,
+            "unused-attachments",
+            f"No row names {count_of(unused, 'attached file')}: not used.",
+        )
+
+
+def preview(content: bytes) -> bytes | None:
+    """A JPEG of our own making: browsers show no TIFF, and should not interpret a user's file."""
+    try:
+        with Image.open(io.BytesIO(content), formats=_SHOWN_FORMATS) as image:
+            pages = []
+            for _, frame in zip(range(_MOST_PAGES), ImageSequence.Iterator(image), strict=False):
+                if frame.width * frame.height > _MOST_PIXELS:
+                    return None
+                pages.append(page := frame.convert("RGB"))
+                page.thumbnail(_PREVIEW_SIZE)
+    except (OSError, ValueError, EOFError, SyntaxError, Image.DecompressionBombError):
+        return None
+    whole = Image.new("RGB", (max(page.width for page in pages), sum(page.height for page in pages)), "white")
+    for place, page in enumerate(pages):
+        whole.paste(page, (0, sum(earlier.height for earlier in pages[:place])))
+    whole.save(target := io.BytesIO(), "JPEG", quality=85)
+    return target.getvalue()
+
+
+def _keys(terms: Terms, names: Collection[str], *, deposit: bool) -> dict[str, str]:
+    """Case does not count. A scan may be named after its Aadhaar number: such a name goes in the vault."""
+    keys = {name: name.lower() for name in names}
+    secret = {key for key in keys.values() if terms.holds_secrets and mask_numbers(key) != key}
+    ids = vault.deposit(secret) if deposit else vault.find(secret)
+    return {name: f"/{ids.get(key)}" if key in secret else key for name, key in keys.items()}

@@ -1,0 +1,108 @@
+"""A register: one record for each thing, apart from the requests that change it.
+
+A record is never edited. It is worked out afresh from its requests and their outcomes, so an outcome that is
+corrected later puts it right too.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, ClassVar
+
+from django.db import models
+
+from bankops import bulk
+from bankops.batches.models import BankFile, Batch, BatchRow, RowStatus, State
+
+
+class RegisterRequest(models.Model):
+    """A submitted row, tied to its record by a foreign key called `record`."""
+
+    row = models.OneToOneField(BatchRow, models.PROTECT, related_name="+")
+    values = models.JSONField(help_text="Of the row, less any secret number.")
+
+    class Meta:
+        abstract = True
+        ordering = ("pk",)
+
+
+@dataclass(slots=True)
+class Step:
+    request_id: int
+    values: Mapping[str, str]
+    written_on: date | None
+    status: str
+    code: str
+    bank_reference: str
+    doubt: str
+    is_withdrawn: bool
+
+    @property
+    def is_accepted(self) -> bool:
+        return self.status == RowStatus.ACCEPTED
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.doubt) or self.status == RowStatus.PENDING or not (self.status or self.is_withdrawn)
+
+
+_STEP_COLUMNS = (
+    *("pk", "values", "row__batch__bank_file__number__day"),
+    *(f"row__{name}" for name in ("status", "code", "bank_reference", "doubt", "is_withdrawn")),
+)
+
+
+def is_unsent_for_good(batch: Batch) -> bool:
+    """Whether what was submitted has been given up before the bank could see it."""
+    is_released = BankFile.objects.filter(batch=batch, released_at__isnull=False).exists()
+    return batch.state in (State.DRAFT, State.CANCELLED) and not is_released
+
+
+class Register:
+    record_model: ClassVar[type[models.Model]]
+    request_model: ClassVar[type[Any]]  # a subclass of RegisterRequest
+    columns: ClassVar[Sequence[str]]
+
+    def standing(self, history: Sequence[Step]) -> Mapping[str, Any]:
+        """The record's `columns` after these requests, the oldest first."""
+        raise NotImplementedError
+
+    def add(self, requests: Iterable[tuple[int, int, Mapping[str, str]]]) -> None:
+        """Each as the record's id, the row's id and the values."""
+        listed = [(record_id, row_id, json.dumps(values)) for record_id, row_id, values in requests]
+        bulk.insert(self.request_model, ("record_id", "row_id", "values"), listed)
+        self.work_out({record_id for record_id, _, _ in listed})
+
+    def follow(self, batch: Batch, numbers: Collection[int] | None) -> None:
+        """Forget the requests that the bank will never see, and bring the records up to date."""
+        requests = self.request_model._default_manager.filter(row__batch=batch)
+        wanted = None if numbers is None else set(numbers)
+        touched = {
+            pk
+            for number, pk in requests.values_list("row__number", "record_id")
+            if wanted is None or number in wanted
+        }
+        bulk.delete(
+            requests if is_unsent_for_good(batch) else requests.filter(row__status=RowStatus.LEFT_OUT)
+        )
+        self.work_out(touched)
+
+    def histories(self, record_ids: Collection[int]) -> Mapping[int, Sequence[Step]]:
+        histories: defaultdict[int, list[Step]] = defaultdict(list)
+        requests = self.request_model._default_manager.filter(record_id__in=record_ids)
+        for record_id, *step in requests.values_list("record_id", *_STEP_COLUMNS):
+            histories[record_id].append(Step(*step))
+        return histories
+
+    def work_out(self, record_ids: Collection[int]) -> None:
+        for lot in bulk.in_lots(record_ids):
+            histories = self.histories(lot)
+            standings = ((self.standing(history), pk) for pk, history in histories.items())
+            bulk.update(
+                self.record_model,
+                self.columns,
+                ((*map(each.get, self.columns), pk) for each, pk in standings),
+            )
+            self.record_model._default_manager.filter(pk__in=set(lot) - histories.keys()).delete()

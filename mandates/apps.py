@@ -1,0 +1,11 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class MandatesConfig(AppConfig):
+    name = "mandates"
+
+    def ready(self) -> None:
+        for module in ("kinds", "collecting"):
+            import_module(f"mandates.{module}")

@@ -1,0 +1,80 @@
+from datetime import date
+
+from django.db import models
+from django.db.models.functions import Upper
+from django.urls import reverse
+
+from bankops.batches.models import BankProfile, BatchRow
+from bankops.batches.registers import RegisterRequest
+
+EXPIRED = "expired"
+_TONES = {"active": "good", "pending": "busy", "rejected": "bad"}
+
+
+class Mandate(models.Model):
+    """As the bank last accepted it; until then, as it was asked for. `register.py` works out every column."""
+
+    class State(models.TextChoices):
+        PENDING = "pending"
+        ACTIVE = "active"
+        REJECTED = "rejected"
+        CANCELLED = "cancelled"
+
+    profile = models.ForeignKey(
+        BankProfile, models.PROTECT, related_name="mandates", verbose_name="bank profile"
+    )
+    state = models.CharField(max_length=9, choices=State, default=State.PENDING)
+    values = models.JSONField(default=dict)
+    reference = models.TextField(db_index=True)
+    bank_reference = models.TextField(db_index=True)
+    name = models.TextField()
+    account = models.TextField(db_index=True)
+    currency = models.CharField(max_length=3)
+    end_date = models.DateField(null=True, db_index=True)
+    flag = models.TextField(blank=True, help_text="What the bank said when it last returned a collection.")
+
+    class Meta:
+        ordering = ("-pk",)
+        indexes = (models.Index(Upper("reference"), name="mandate_ids_in_any_case"),)
+
+    def __str__(self) -> str:
+        return " ".join(
+            filter(None, ("Mandate", self.reference or self.bank_reference, self.name and f"of {self.name}"))
+        )
+
+    def get_absolute_url(self) -> str:
+        return reverse("mandate", args=[self.pk])
+
+    def state_on(self, day: date) -> str:
+        """Expiry follows from the calendar, so it is never stored."""
+        has_ended = self.state == self.State.ACTIVE and self.end_date is not None and self.end_date < day
+        return EXPIRED if has_ended else self.state
+
+    @property
+    def state_today(self) -> str:
+        return self.state_on(self.profile.today())
+
+    @property
+    def tone(self) -> str:
+        return _TONES.get(self.state_today, "")
+
+
+class MandateRequest(RegisterRequest):
+    record = models.ForeignKey(Mandate, models.CASCADE, related_name="requests")
+
+    def __str__(self) -> str:
+        return f"request for {self.record}"
+
+
+class Collection(models.Model):
+    """A submitted collection row, and the instalment that it is for."""
+
+    row = models.OneToOneField(BatchRow, models.PROTECT, related_name="+")
+    mandate = models.ForeignKey(Mandate, models.PROTECT, related_name="collections")
+    due = models.DateField(null=True, help_text="Empty where the mandate has no frequency.")
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return f"collection under {self.mandate}"

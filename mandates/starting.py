@@ -1,0 +1,111 @@
+"""A new mandate must start on the day its file is written, or the next. Approvals often come a day late."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import partial
+
+from bankops.access.models import User
+from bankops.batches import drafting
+from bankops.batches.kinds import Terms
+from bankops.batches.models import Batch, State
+from bankops.records.fields import Flag, Refusal
+from bankops.records.findings import Finding
+from bankops.records.rows import Row, Settings, error, note
+from bankops.records.settings import Scope, Setting
+from bankops.records.table import Table
+from mandates.formats.scb_mandate.rules import dates_in_order
+from mandates.models import MandateRequest
+from mandates.register import ADD, action_of
+
+START_WHEN_WRITTEN = Setting(
+    Flag(
+        "start_when_written",
+        "Start on the day the file is written",
+        help="New mandates then need no start date, and a late approval does them no harm.",
+    ),
+    Scope.BATCH,
+)
+
+
+def starts_when_written(settings: Settings, row: Row) -> bool:
+    return settings.flag("start_when_written") and action_of(row) == ADD
+
+
+def with_open_start(table: Table) -> Table:
+    help_text = "Only for an amendment or cancellation: a new mandate starts on the day the file is written."
+    fields = [
+        replace(each, required=False, help=help_text) if each.key == "start_date" else each
+        for each in table.fields
+    ]
+    return replace(
+        table,
+        fields=fields,
+        completers=[*table.completers, _drop_start],
+        rules=[*table.rules, _judge_as_of_today],
+    )
+
+
+def _drop_start(settings: Settings, row: Row) -> Iterator[Finding]:
+    if starts_when_written(settings, row) and "start_date" in row:
+        row.fill("start_date", "")
+        yield note(
+            row, "start_date", "not-sent", "This mandate starts on the day the file is written instead."
+        )
+
+
+def _judge_as_of_today(settings: Settings, row: Row) -> Iterator[Finding]:
+    if starts_when_written(settings, row):
+        if not any(dates_in_order(settings, row)):  # or else it has been said
+            yield from dates_in_order(
+                settings, Row(row | {"start_date": settings.today.isoformat()}, row.number, row.origin)
+            )
+    elif "start_date" not in row:
+        yield error(row, "start_date", "missing", "Start date is empty. Fill it in.")
+
+
+def deadline(terms: Terms, batch: Batch) -> Mapping[str, object]:
+    """For the batch's page."""
+    if batch.state == State.DRAFT:
+        return {
+            "has_stale_starts": batch.findings.filter(
+                key="start_date", code="date-past", severity="error"
+            ).exists()
+        }
+    if batch.state != State.AWAITING:
+        return {}
+    asked = MandateRequest.objects.filter(row__batch=batch).values_list("values", flat=True)
+    starts = [values["start_date"] for values in asked if action_of(values) == ADD and "start_date" in values]
+    last_day = date.fromisoformat(min(starts)) if starts else None
+    return {"last_day": last_day, "days_left": (last_day - terms.settings.today).days if last_day else None}
+
+
+def move_starts(batch: Batch, user: User, version: int) -> int:
+    tomorrow = (batch.profile.today() + timedelta(1)).isoformat()
+    words = f"Moved past start dates, and any first value date before then, to {tomorrow}"
+    return drafting.change_rows(batch.pk, user, version, partial(_move, tomorrow), words)
+
+
+def _move(tomorrow: str, terms: Terms, row: Row) -> bool:
+    """The row is as entered: a request may still be a word, and only a real date is known to be ISO."""
+    cleaned = {key: _clean(terms, row, key) for key in ("action", "start_date", "value_date")}
+    if action_of(cleaned) != ADD or not "" < cleaned["start_date"] < terms.settings.today.isoformat():
+        return False
+    row["start_date"] = tomorrow
+    if "" < cleaned["value_date"] < tomorrow:
+        row["value_date"] = tomorrow
+    return True
+
+
+def _clean(terms: Terms, row: Row, key: str) -> str:
+    try:
+        return terms.table.by_key[key].clean(row[key], [])
+    except Refusal:
+        return "?"
+
+
+def dated(terms: Terms, rows: Sequence[Row]) -> Sequence[Row]:
+    for row in rows:
+        if starts_when_written(terms.settings, row):
+            row["start_date"] = terms.settings.today.isoformat()
+    return rows

@@ -1,0 +1,196 @@
+from datetime import UTC, date, datetime
+
+import pytest
+from django.utils import timezone
+
+from bankops.batches import cancelling, drafting, retries, review
+from bankops.batches.kinds import kind_named
+from bankops.batches.models import BankProfile
+from bankops.refusal import Refused
+from mandates.instalments import draft_collections
+from mandates.models import Mandate
+from mandates.schedule import due_on_or_before
+from tests.batches.test_bank_files import at_once
+from tests.office import CLOSED, PAID, PENDING, findings_of, fresh, rows_of, table
+
+PAYER = {
+    "Name": "Noor Aziz",
+    "Bank": "DBS",
+    "Account number": "0077180612",
+    "Mandate ID": "GYM1",
+    "Amount": "80.00",
+}
+FIXED = PAYER | {
+    "Mandate type": "Fixed",
+    "Frequency": "Monthly",
+    "Start date": "2026-01-01",
+    "First due date": "2026-01-25",
+}
+VARIABLE = PAYER | {
+    "Mandate ID": "BILL1",
+    "Mandate type": "Variable",
+    "Start date": "2026-01-01",
+    "End date": "2026-12-30",
+}
+CHRISTMAS, NEXT_WORKING_DAY = date(2026, 12, 25), date(2026, 12, 28)
+
+
+@pytest.fixture(autouse=True)
+def four_days_before_christmas(monkeypatch):
+    monkeypatch.setattr(timezone, "now", lambda: datetime(2026, 12, 21, 2, tzinfo=UTC))
+
+
+def lodge(office, *mandates):
+    return office.written(office.draft(table(*mandates), of=kind_named("lodged-mandates")))
+
+
+def collect(office, *changes, day="2026-12-28", **more):
+    return office.draft(
+        table(*(PAYER | each for each in changes or [{}])), payment_type="collection", value_date=day, **more
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "day", "expected"),
+    [
+        ({}, "2026-12-28", []),
+        ({"Mandate ID": "gym1"}, "2026-12-28", []),
+        ({"Amount": "79.99"}, "2026-12-28", ["not-the-fixed-amount"]),
+        ({"Account number": "77180612"}, "2026-12-28", ["other-account"]),
+        ({"Bank": "UOB"}, "2026-12-28", ["other-account"]),
+        ({"Mandate ID": "BILL1", "Amount": "79.99"}, "2026-12-30", []),
+        ({"Mandate ID": "BILL1", "Amount": "80.01"}, "2026-12-30", ["over-the-maximum"]),
+        ({"Mandate ID": "BILL1"}, "2026-12-31", ["outside-mandate"]),
+        ({"Instalment due date": "2027-01-25"}, "2026-12-28", ["not-due-yet"]),
+    ],
+)
+def test_a_collection_is_held_to_its_mandate(office, changes, day, expected):
+    lodge(office, FIXED, VARIABLE)
+    assert [code for _, code in findings_of(collect(office, changes, day=day))] == expected
+
+
+def test_an_unknown_mandate_is_a_warning_unless_the_profile_says_otherwise(office):
+    assert findings_of(collect(office), "warning") == [(2, "unknown-mandate")]
+    BankProfile.objects.update(options={"known_mandates_only": "true"})
+    assert findings_of(collect(office)) == [(2, "unknown-mandate")]
+
+
+def test_a_mandate_counts_on_its_own_creditor_account_alone(office):
+    lodge(office, FIXED)
+    same, other = (
+        office.add_profile("uob", "Same"),
+        office.add_profile("uob", "Other", account_number="1111111111"),
+    )
+    assert [findings_of(collect(office, {"Amount": "1"}, profile=each)) for each in (same, other)] == [
+        [(2, "not-the-fixed-amount")],
+        [],
+    ]
+
+
+def test_a_mandate_cancelled_after_the_approval_stops_the_file(office):
+    lodge(office, FIXED)
+    cancellation = office.submitted(
+        office.draft(table(FIXED | {"Request": "Cancel"}), of=kind_named("lodged-mandates"))
+    )
+    batch = office.submitted(collect(office))
+    for each in (cancellation, batch):
+        review.approve(each.pk, office.checker, each.version)
+    assert (fresh(batch).state, findings_of(batch)) == ("draft", [(2, "not-active")])
+
+
+@pytest.mark.parametrize(
+    ("fate", "expected"),
+    [(None, [(2, "taken")]), (PAID, [(2, "taken")]), (PENDING, [(2, "taken")]), (CLOSED, [])],
+)
+def test_a_period_is_collected_once_unless_it_failed(office, fate, expected):
+    lodge(office, FIXED)
+    first = office.sent(collect(office))
+    if fate:
+        office.fate(first, fate)
+    assert findings_of(collect(office, day="2027-01-20")) == expected
+    assert findings_of(collect(office, day="2026-12-23")) == []
+
+
+def test_one_period_twice_in_a_batch_or_at_the_same_moment_is_refused(office):
+    lodge(office, FIXED)
+    assert findings_of(collect(office, {}, {})) == [(3, "taken")]
+    batches = [collect(office) for _ in range(4)]
+    assert (
+        at_once(*(lambda each=each: review.submit(each.pk, office.maker, each.version) for each in batches))
+        == 1
+    )
+
+
+@pytest.mark.parametrize("code", ["1041", "1237", "1243"])
+def test_a_return_that_says_the_mandate_is_gone_flags_it_until_a_request_is_accepted(office, code):
+    lodge(office, FIXED)
+    office.fate(office.sent(collect(office, day="2026-12-23")), ("1", code))
+    assert "direct debit authorisation" in Mandate.objects.get().flag
+    assert (2, "mandate-flagged") in findings_of(collect(office), "warning")
+    with pytest.raises(Refused, match="returned as gone"):
+        draft_collections(office.maker, office.profile, CHRISTMAS)
+    lodge(office, FIXED | {"Request": "Amend"})
+    assert Mandate.objects.get().flag == ""
+
+
+def test_instalments_due_on_closed_days_are_drafted_for_the_next_working_day(office):
+    days = {"A": "24", "B": "25", "C": "27", "D": "28", "E": "29"}
+    lodge(
+        office,
+        VARIABLE,
+        *(FIXED | {"Mandate ID": key, "First due date": f"2026-01-{day}"} for key, day in days.items()),
+    )
+    batch = fresh(draft_collections(office.maker, office.profile, CHRISTMAS)[0])
+    assert (batch.settings["value_date"], findings_of(batch)) == (str(NEXT_WORKING_DAY), [])
+    assert [(row["mandate_id"], row["instalment"][-2:], row["amount"]) for row in rows_of(batch)] == [
+        (key, days[key], "80.00") for key in "BCD"
+    ]
+    assert office.written(batch).state == "file_ready"
+
+
+@pytest.mark.parametrize("since", ["draft", "moved earlier", "paid", "rejected", "by sheet"])
+@pytest.mark.parametrize("day", [CHRISTMAS, NEXT_WORKING_DAY])
+def test_drafting_again_never_collects_an_instalment_twice(office, since, day):
+    lodge(office, FIXED)
+    batch = (
+        collect(office)
+        if since == "by sheet"
+        else fresh(draft_collections(office.maker, office.profile, CHRISTMAS)[0])
+    )
+    if since == "moved earlier":
+        drafting.change_settings(
+            batch.pk, office.maker, batch.version, "", batch.settings | {"value_date": "2026-12-24"}
+        )
+    if since != "draft":
+        office.fate(office.sent(batch), CLOSED if since == "rejected" else PAID)
+    with pytest.raises(Refused, match="1 instalment already in another batch"):
+        draft_collections(office.maker, office.profile, day)
+    if since == "rejected":
+        assert rows_of(retries.retry(batch.pk, office.maker, "rejected"))[0]["instalment"] == str(CHRISTMAS)
+
+
+def test_eight_drafting_at_once_make_one_batch_and_cancelling_it_frees_the_instalment(office):
+    lodge(office, FIXED)
+    assert at_once(*[lambda: draft_collections(office.maker, office.profile, CHRISTMAS)] * 8) == 1
+    cancelling.cancel(office.profile.batches.get(kind="payments").pk, office.maker, "Later")
+    assert fresh(draft_collections(office.maker, office.profile, CHRISTMAS)[0]).row_count == 1
+
+
+@pytest.mark.parametrize(
+    ("frequency", "day", "due"),
+    [
+        ("M", "2024-01-30", None),
+        ("M", "2024-02-28", "2024-01-31"),
+        ("M", "2024-02-29", "2024-02-29"),
+        ("M", "2024-03-30", "2024-02-29"),
+        ("M", "2024-03-31", "2024-03-31"),
+        ("Q", "2024-07-30", "2024-04-30"),
+        ("Y", "2026-01-01", "2025-01-31"),
+        ("F", "2024-02-27", "2024-02-14"),
+        ("D", "2024-02-27", "2024-02-27"),
+        ("O", "2030-01-01", "2024-01-31"),
+    ],
+)
+def test_periods_follow_from_the_first_due_date(frequency, day, due):
+    mandate = {"frequency": frequency, "start_date": "2024-01-01", "value_date": "2024-01-31"}
+    assert due_on_or_before(mandate, date.fromisoformat(day)) == (due and date.fromisoformat(due))

@@ -1,0 +1,235 @@
+import io
+import zipfile
+from datetime import timedelta
+
+import pytest
+
+from bankops.approvals.models import Proposal
+from bankops.approvals.proposals import decide
+from bankops.batches import attachments, cancelling, retries, review, sending
+from bankops.batches.kinds import kind_named, terms_of
+from bankops.batches.models import Attachment
+from bankops.encryption import files
+from bankops.records.answers import Outcome, Status
+from bankops.refusal import Refused
+from mandates.models import Mandate
+from mandates.starting import move_starts
+from tests.office import attach, client_of, findings_of, fresh, image, rows_of, table, zipped
+
+UMRN = "SCBL0000000012345678"
+ACCEPTED, REJECTED = (
+    Outcome(Status.ACCEPTED, bank_reference=UMRN),
+    Outcome(Status.REJECTED, reason="Signature differs"),
+)
+AMEND, CANCEL = ({"Request": action, "UMRN": UMRN} for action in ("Amend", "Cancel"))
+
+
+@pytest.fixture
+def india(office):
+    return office.add_profile("scb-mandate")
+
+
+@pytest.fixture
+def draft(office, india):
+    def make(*changes, **more):
+        usual = {"Mandate reference": "LN1", "Account name": "Meera Iyer", "Account number": "004301572218"}
+        usual |= {"MICR code": "600229003", "Account type": "SAVINGS", "Mandate type": "V", "Amount": "5000"}
+        usual |= {"Start date": str(india.today()), "End date": str(india.today() + timedelta(40))}
+        return office.draft(table(*(usual | each for each in changes or [{}])), profile=india, **more)
+
+    return make
+
+
+@pytest.fixture
+def active(office, draft):
+    office.confirm(office.sent(draft()), (2, ACCEPTED))
+    return Mandate.objects.get()
+
+
+def test_a_mandate_is_pending_from_submission_and_active_with_its_umrn_once_two_people_say_so(office, draft):
+    batch = draft()
+    assert not Mandate.objects.exists()
+    office.sent(batch)
+    assert Mandate.objects.get().state == "pending"
+    office.upload(
+        "status.csv", table({"Reference": "LN1", "Status": "Accepted", "UMRN": UMRN}), from_batch=batch
+    )
+    assert Mandate.objects.get().state == "pending"
+    decide(Proposal.objects.get().pk, office.checker, approve=True)
+    assert Mandate.objects.values_list("state", "bank_reference", "account").get() == (
+        "active",
+        UMRN,
+        "004301572218",
+    )
+
+
+@pytest.mark.parametrize("how", ["taken back", "cancelled", "left out"])
+def test_what_never_reached_the_bank_leaves_no_record(office, draft, how):
+    batch = draft({}, {"Mandate reference": "LN2", "Account number": "1"})
+    if how == "left out":
+        office.written(batch, leave_out={3: "Unsigned"})
+    elif how == "cancelled":
+        cancelling.cancel(office.written(batch).pk, office.maker, "Wrong month")
+    else:
+        review.take_back(office.submitted(batch).pk, office.maker)
+    assert list(Mandate.objects.values_list("reference", flat=True)) == (["LN1"] if how == "left out" else [])
+
+
+def test_a_rejected_mandate_goes_again_as_the_same_record(office, draft):
+    batch = office.confirm(office.sent(draft()), (2, REJECTED))
+    assert Mandate.objects.get().state == "rejected"
+    office.confirm(office.sent(retries.retry(batch.pk, office.maker, "rejected")), (2, ACCEPTED))
+    assert (Mandate.objects.get().state, Mandate.objects.get().requests.count()) == ("active", 2)
+
+
+def test_an_amendment_changes_the_record_only_when_the_bank_accepts_it(office, draft, active):
+    refused = office.sent(draft(AMEND | {"Amount": "7000"}))
+    assert fresh(active).values["amount"] == "5000.00"
+    office.confirm(refused, (2, REJECTED))
+    assert (fresh(active).state, fresh(active).values["amount"]) == ("active", "5000.00")
+    accepted = office.confirm(office.sent(draft(AMEND | {"Amount": "8000"})), (2, Outcome(Status.ACCEPTED)))
+    assert (fresh(active).values["amount"], fresh(active).bank_reference) == ("8000.00", UMRN)
+
+    terms = terms_of(accepted)
+    assert terms.kind.remarks(terms, rows_of(accepted))[2].changes == [("Amount", "5000.00", "8000.00")]
+
+
+def test_a_corrected_outcome_puts_the_record_right(office, draft, active):
+    batch = office.confirm(office.sent(draft(CANCEL)), (2, Outcome(Status.ACCEPTED)))
+    assert fresh(active).state == "cancelled"
+    office.confirm(batch, (2, REJECTED))
+    assert fresh(active).state == "active"
+
+
+def test_a_mandate_has_one_open_request_by_whichever_reference_it_is_named(office, draft, active):
+    both = draft(AMEND | {"Amount": "1"}, CANCEL | {"Mandate reference": ""})
+    assert findings_of(both) == [(3, "taken")]
+    first = office.sent(draft(AMEND | {"Amount": "1"}))
+    assert findings_of(draft(CANCEL | {"Mandate reference": ""})) == [(2, "taken")]
+    office.confirm(first, (2, REJECTED))
+    assert findings_of(draft(CANCEL)) == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "severity", "code"),
+    [
+        ({}, "error", "mandate-exists"),
+        ({"Mandate reference": "LN2"}, "warning", "likely-duplicate"),
+        ({"Mandate reference": "", "Amount": "1"}, "warning", "no-reference"),
+        (AMEND, "warning", "no-change"),
+        (AMEND | {"MICR code": "600002003"}, "warning", "not-amendable"),
+        (AMEND | {"UMRN": "SCBL0000000000000001"}, "error", "other-mandate"),
+        (CANCEL | {"UMRN": "SCBL0000000000000001", "Mandate reference": "X"}, "warning", "unknown-mandate"),
+        (CANCEL | {"Account number": "1"}, "warning", "other-account"),
+    ],
+)
+def test_a_request_is_checked_against_the_register(draft, active, changes, severity, code):
+    assert (2, code) in findings_of(draft(changes), severity)
+
+
+def test_a_cancelled_mandate_cannot_be_amended(office, draft, active):
+    office.confirm(office.sent(draft(CANCEL)), (2, Outcome(Status.ACCEPTED)))
+    assert findings_of(draft(AMEND)) == [(2, "not-active")]
+
+
+def test_mandates_at_the_bank_are_loaded_under_approval_with_no_file(office, draft):
+    batch = office.submitted(
+        draft({"UMRN": UMRN, "Start date": "2020-01-31"}, of=kind_named("lodged-mandates"))
+    )
+    assert Mandate.objects.get().state == "pending"
+    review.approve(batch.pk, office.checker, batch.version)
+    assert (fresh(batch).state, hasattr(fresh(batch), "bank_file")) == ("settled", False)
+    assert Mandate.objects.values_list("state", "bank_reference").get() == ("active", UMRN)
+    assert findings_of(draft(CANCEL)) == []
+
+
+def test_the_list_finds_a_mandate_and_knows_what_expires(office, active, days_pass):
+    client = client_of(office.auditor)
+
+    def listed(query):
+        return "Meera Iyer" in client.get(f"/mandates/mandate/?{query}").text
+
+    assert all(listed(f"q={words}") for words in ("meera", "004301572218", "LN1", UMRN))
+    assert [listed(f"state={state}") for state in ("active", "soon", "expired")] == [True, True, False]
+    days_pass(41)
+    client = client_of(office.auditor)
+    assert [listed(f"state={state}") for state in ("active", "soon", "expired")] == [False, False, True]
+
+
+def test_a_late_approval_is_warned_of_and_one_action_moves_the_dates(office, india, draft, days_pass):
+    fixed = {"Mandate type": "F", "Frequency": "Monthly", "Value date": str(india.today())}
+    batch = office.submitted(draft(fixed))
+    assert "must be approved <b>today" in client_of(office.checker).get(batch.get_absolute_url()).text
+    review.approve(batch.pk, office.checker, batch.version)
+    days_pass(1)
+    batch = fresh(batch)
+    assert (batch.state, findings_of(batch)) == ("draft", [(2, "date-past")])
+
+    move_starts(batch, office.maker, batch.version)
+
+    tomorrow = f"{india.today() + timedelta(1):%Y%m%d}".encode()
+    assert sending.download(office.written(batch).pk, office.maker)[1].count(tomorrow) == 2
+
+
+def test_the_approved_instruction_may_be_to_start_when_the_file_is_written(office, india, draft, days_pass):
+    batch = office.approved(draft({"Start date": ""}, start_when_written="true"))
+    days_pass(3)
+    detail = sending.download(fresh(batch).pk, office.maker)[1].decode().splitlines()[1].split(",")
+    assert detail[4] == f"{india.today():%Y%m%d}"
+    office.confirm(batch, (2, ACCEPTED))
+    assert Mandate.objects.get().values["start_date"] == str(india.today())
+
+
+def test_an_open_start_does_not_pass_a_first_value_date_that_has_gone_by(office, india, draft, days_pass):
+    fixed = {"Mandate type": "F", "Frequency": "M", "Value date": str(india.today() + timedelta(1))}
+    batch = office.approved(draft(fixed, start_when_written="true"))
+    days_pass(3)
+    assert findings_of(fresh(batch)) == [(2, "outside-mandate")]
+
+
+def test_scans_are_needed_judged_by_content_and_delivered_as_the_zip_that_the_header_names(office, draft):
+    batch = draft({"Scan 1": "Front.JPG", "Scan 2": "back.tif", "Scan 3": "note.jpg"})
+    assert findings_of(batch) == [(2, "not-attached")] * 3
+    batch = attach(
+        office,
+        batch,
+        {"scans/front.jpg": image(), "back.tif": image("TIFF"), "note.jpg": b"MZ", "x.jpg": image()},
+    )
+    assert (findings_of(batch), findings_of(batch, "note")) == (
+        [(2, "not-a-scan")],
+        [(None, "unused-attachments")],
+    )
+    batch = office.written(attach(office, batch, {"note.jpg": image(shade=9)}))
+
+    header = sending.download(batch.pk, office.maker)[1].decode().splitlines()[0].split(",")
+    with pytest.raises(Refused, match="Download it first"):
+        sending.mark_sent(batch.pk, office.maker)
+    name, content = sending.download(batch.pk, office.maker, companion=True)
+
+    assert (header[4], sending.download(batch.pk, office.maker, companion=True)[1]) == (name, content)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        assert {name: archive.read(name) for name in archive.namelist()} == {
+            "Front.JPG": image(),
+            "back.tif": image("TIFF"),
+            "note.jpg": image(shade=9),
+        }
+
+
+def test_a_scan_swapped_after_the_approval_is_never_sent(office, draft):
+    batch = office.approved(attach(office, draft({"Scan 1": "a.jpg"}), {"a.jpg": image()}))
+    (other := files.store("a.jpg", image(shade=0))).save()
+    Attachment.objects.update(stored=other)
+    assert "not what was approved" in fresh(batch).comment
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"PK not a zip", "damaged"),
+        (zipped({}), "no files"),
+        (zipped({"a/x.jpg": b"", "b/X.jpg": b""}), "two files called"),
+    ],
+)
+def test_a_faulty_zip_is_refused_with_its_cause(content, cause):
+    with pytest.raises(Refused, match=cause):
+        attachments.unpack(content)
