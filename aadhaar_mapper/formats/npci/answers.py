@@ -37,7 +37,8 @@ _XML_START = re.compile(
     rb"[\xfe\xff\s]*(<\?xml[^>]*>\s*)?(<!.*?)?<(\w+:)?Result\b", re.DOTALL | re.IGNORECASE
 )
 _SUCCESS = re.compile(
-    rf"(The )?(File ?:? ?)?{STEM}(\.txt)? ?(is |was |has been )?(Successfully Uploaded|Uploaded Successfully)\.?",
+    rf"(The )?(File ?:? ?)?{STEM}(\.txt)? ?(is |was |has been )?"
+    r"(Successfully Uploaded|Uploaded Successfully)\.?",
     re.ASCII | re.IGNORECASE,
 )
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?!\d)|\d\d[-/]\d\d[-/]\d{4}(?!\d)", re.ASCII)

@@ -175,5 +175,5 @@ def test_a_summary_says_what_is_asked_and_holds_no_money():
     )
     first, *others = (NPCI.summarise(settings, row) for row in rows)
 
-    assert first == (f"Seed •••• {NUMBER[-4:]}", "508548", f"•••• {NUMBER[-4:]}", "R0", "", "")
+    assert first == (f"Seed •••• {NUMBER[-4:]}", "508548", f"•••• {NUMBER[-4:]}", "R0", "", "", "")
     assert [each.name.split(" •")[0] for each in others] == ["Move in with OD", "Deactivate"]

@@ -129,7 +129,7 @@ def test_approval_is_for_the_debit_and_never_counts_a_discount_that_the_bank_may
     settings, values, debit
 ):
     settings, (row,), _ = checked(IPAYMENT, settings, [values])
-    assert IPAYMENT.summarise(settings, row)[3:] == (row["customer_reference"], debit, values["currency"])
+    assert IPAYMENT.summarise(settings, row)[3:6] == (row["customer_reference"], debit, values["currency"])
 
 
 @pytest.mark.parametrize(
