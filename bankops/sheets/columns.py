@@ -110,7 +110,11 @@ def _guesses(layout: Layout, samples: dict[int, list[Cell]]) -> dict[int, str]:
     if not samples:
         return {}
     taken = {field.key for field in layout.fields.values()}
-    free = [field for key, field in layout.target.vocabulary.by_key.items() if key not in taken]
+    free = [
+        field
+        for key, field in layout.target.vocabulary.by_key.items()
+        if key not in taken and (field.offered or field.must_be_given)
+    ]
     names = {
         field.key: [set(words_of(name)) for name in (field.name, field.label, *field.aliases)]
         for field in free

@@ -26,14 +26,15 @@ def template(table: Table) -> bytes:
     workbook = xlsx_cells.new_workbook()
     lists: list[list[str]] = []
     help_rows: list[list[str]] = []
-    for each in (table, *table.children):
+    children = [child for child in table.children if any(map(_is_shown, child.fields))]
+    for each in (table, *children):
         link = [] if each is table else [link_field(table, each)]
         fields = [*link, *each.fields]
         # Named among all the fields, since the reader knows them all.
         offered = [
             (field, heading)
             for field, heading in zip(fields, headings_for(fields, "title"), strict=True)
-            if field.offered or field.must_be_given
+            if _is_shown(field)
         ]
         notes = {field.key: f"That of the row in {table.title} that this line belongs to." for field in link}
         helps = [
@@ -45,6 +46,10 @@ def template(table: Table) -> bytes:
     _add_help(workbook, help_rows)
     _add_lists(workbook, lists)
     return xlsx_cells.saved(workbook)
+
+
+def _is_shown(field: Field) -> bool:
+    return field.offered or field.must_be_given
 
 
 def _add_columns(

@@ -10,6 +10,7 @@ from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 
 from bankops.sheets.cells import letter
+from bankops.sheets.xlsx_memory import MemoryWorkbook
 
 TEXT_FORMAT = "@"
 DATE_FORMAT = "yyyy-mm-dd"
@@ -26,7 +27,7 @@ Worksheet = Any  # openpyxl's stubs do not cover a write-only worksheet's column
 
 
 def new_workbook() -> Workbook:
-    workbook = Workbook(write_only=True)
+    workbook = MemoryWorkbook()
     workbook.properties.creator = "bankops"
     return workbook
 

@@ -129,6 +129,14 @@ def test_unknown_headings_get_guesses_that_are_not_applied():
     assert reading.columns[3].examples == ["1200", "19.99", "300.5", "0.3"]
 
 
+@pytest.mark.parametrize("offered", [True, False])
+def test_an_unused_column_is_guessed_to_be_only_a_field_that_is_offered(offered):
+    fields = [Text("name", "Name", 20), Text("branch", "Branch Town", 20, offered=offered)]
+    reading = read(b"Name,Town\nAnn Lee,Pune\n", Table(key="rows", title="Rows", fields=fields))
+    (remark,) = (each for each in reading.findings if each.code == "unused-column")
+    assert ("If it is Branch Town" in remark.message) is offered
+
+
 def test_a_mapping_names_fields_by_key_name_or_label():
     columns = {"k 1": "Name", "K2": "account", "K3": "AMOUNT", "K4": "Customer Reference", "Gone": "Details"}
     assert_clean(headed(["K1", "K2", "K3", "K4"], columns=columns))

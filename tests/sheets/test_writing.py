@@ -1,5 +1,7 @@
 import csv
 import io
+import tempfile
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -23,6 +25,7 @@ from tests.sheets.tables import (
     BEN,
     CLEAN,
     HEADINGS,
+    INVOICES,
     PAID,
     PAYMENTS,
     TRANSFERS,
@@ -179,6 +182,22 @@ def test_a_shifted_text_row_stays_refused_until_its_mark_is_cleared():
     assert errors(read(saved(workbook))) == [(2, "shifted-row")]
     worksheet["E2"] = None
     assert read(saved(workbook)).findings == []
+
+
+@pytest.mark.parametrize("offered", [True, False])
+def test_a_template_has_a_worksheet_for_lines_only_if_it_offers_a_field(offered):
+    fields = [replace(field, offered=offered, required=False) for field in INVOICES.fields]
+    table = replace(TRANSFERS, children=[replace(INVOICES, fields=fields)])
+    workbook = openpyxl.load_workbook(io.BytesIO(template(table)))
+    assert ("Invoices" in workbook.sheetnames) is offered
+    assert any("Invoices" in row for worksheet in workbook for row in worksheet.values) is offered
+
+
+def test_workbooks_are_written_with_no_temporary_file(monkeypatch, tmp_path):
+    content = xlsx(Sheet(CLEAN))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    assert_clean(read_once(rows_as_xlsx(PAYMENTS, [Row(each) for each in PAID])))
+    assert_clean(read_once(marked_sheet(content, [])))
 
 
 def test_a_file_that_cannot_be_opened_cannot_be_marked():
