@@ -9,6 +9,7 @@ from bankops.cli.given import Given
 from bankops.cli.output import staged
 from bankops.cli.report import Report
 from bankops.records.checking import check_rows
+from bankops.records.collector import collector_paused
 from bankops.records.files import ReadBackError, prepare_settings, write_file
 from bankops.records.findings import has_errors
 from bankops.records.format import describe_rows
@@ -16,8 +17,10 @@ from bankops.sheets.passwords import WrongPasswordError, is_locked, unlock
 from bankops.sheets.reading import read_sheet, read_within_limit
 
 PASSWORD_VARIABLE = "BANKOPS_SHEET_PASSWORD"
+_BUFFER_BYTES = 1 << 18
 
 
+@collector_paused()
 def run(options: Namespace, report: Report) -> None:
     given = Given.from_options(options, report)
     bank_format = given.named_format()
@@ -45,7 +48,7 @@ def run(options: Namespace, report: Report) -> None:
     with staged(options.out, report, overwrite=options.overwrite) as scratch:
         for sequence, rows in enumerate(parts, int(settings["sequence"])):
             numbered = settings.but(sequence=str(sequence))
-            with (scratch / bank_format.file_name(numbered)).open("x+b") as target:
+            with (scratch / bank_format.file_name(numbered)).open("x+b", _BUFFER_BYTES) as target:
                 try:
                     name = write_file(bank_format, numbered, rows, target)
                 except ReadBackError as problem:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from bankops.records.fields import Amount, Code, Field, Refusal, Remark, Unique
+from bankops.records.cleaning import Cleaner, refuse
+from bankops.records.fields import Amount, Code, Field, Refusal, Unique
 from bankops.records.findings import Finding, fault
-from bankops.records.rows import Row, Settings, Values, error, finding, mask_numbers, warning
+from bankops.records.rows import Filling, Row, Settings, Values, error, mask_numbers, warning
 from bankops.records.table import Table
 
 Progress = Callable[[int, int], None]
 _ROWS_BETWEEN_REPORTS = 5000
+_MOST_SHAPES = 1000
 
 
 def no_progress(done: int, total: int) -> None:
@@ -45,28 +47,14 @@ def check_together(table: Table, settings: Settings, rows: Sequence[Row]) -> Ite
         return
     for field in table.fields:
         if field.unique:
-            yield from _repeats(field, rows)
+            yield from _not_unique(field, rows)
     for rule in table.file_rules:
         yield from rule(settings, rows)
 
 
 def clean_values(fields: Mapping[str, Field], values: Values, findings: list[Finding]) -> None:
     """Clean each value in place; move those that cannot be taken to `refused`."""
-    remarks: list[Remark] = []
-    for key, text in list(values.items()):
-        try:
-            value = fields[key].clean(text, remarks)
-        except Refusal as refusal:
-            _refuse(values, key, refusal, findings)
-            remarks.clear()
-            continue
-        if remarks:
-            findings += (finding(each.severity, values, key, each.code, each.message) for each in remarks)
-            remarks.clear()
-        if not value:
-            del values[key]
-        elif value != text:
-            values[key] = value
+    Cleaner(fields).clean(values, findings)
 
 
 class RowChecker:
@@ -77,9 +65,16 @@ class RowChecker:
         self.settings = settings
         self.as_written = as_written
         self._keys = frozenset(table.by_key)
-        self._defaulted = [field for field in table.fields if field.default]
+        self._cleaner = Cleaner(table.by_key)
+        self._defaults = [
+            (field, Filling({field.key: field.default}))
+            for field in table.fields
+            if field.default and not as_written
+        ]
         self._required = [field for field in table.fields if field.required]
         self._conditional = frozenset(field.key for field in table.fields if field.applies)
+        self._deciding = tuple({when.key for field in table.fields for when in field.applies})
+        self._sound_shapes: set[tuple[str | None, ...]] = set()
         self._in_row_currency = [
             field for field in table.fields if isinstance(field, Amount) and field.currency_key
         ]
@@ -92,9 +87,10 @@ class RowChecker:
             self._drop_strangers(row, findings)
         written = dict(row) if self.as_written else None
         self._check_fields(row, findings, parent)
-        for key, lines in row.children.items():
-            for line in lines:
-                self._children[key].check(line, findings, row)
+        if row.children:
+            for key, lines in row.children.items():
+                for line in lines:
+                    self._children[key].check(line, findings, row)
 
         found: list[Finding] = []
         if written is None:
@@ -110,23 +106,29 @@ class RowChecker:
             )
 
     def _check_fields(self, row: Row, findings: list[Finding], parent: Row | None) -> None:
-        clean_values(self.table.by_key, row, findings)
-        if not self.as_written:
-            for field in self._defaulted:
-                if not row.has(field.key) and field.applies_to(row):
-                    row.fill(field.key, field.default)
+        self._cleaner.clean(row, findings)
+        for field, default in self._defaults:
+            if field.key not in row and field.key not in row.refused and field.applies_to(row):
+                default.add_to(row)
         for amount in self._in_row_currency:
             if amount.key in row:
                 self._scale(amount, row, parent, findings)
 
     def _apply_rules(self, row: Row, found: list[Finding]) -> None:
-        if self._conditional and not self._conditional.isdisjoint(row):
-            found += self._inapplicable(row)
-        for field in self._required:
-            if field.key not in row and self._is_missed(field, row):
-                found.append(error(row, field.key, "missing", f"{field.title} is empty. Fill it in."))
+        # What is missing or out of place follows from the fields filled and the codes that others depend on.
+        shape = (*row, *map(row.get, self._deciding)) if self._deciding else tuple(row)
+        if shape not in self._sound_shapes or row.refused:
+            faults = [*self._inapplicable(row), *self._missing(row)]
+            if not (faults or row.refused) and len(self._sound_shapes) < _MOST_SHAPES:
+                self._sound_shapes.add(shape)
+            found += faults
         for rule in self.table.rules:
             found += rule(self.settings, row)
+
+    def _missing(self, row: Row) -> Iterator[Finding]:
+        for field in self._required:
+            if field.key not in row and self._is_missed(field, row):
+                yield error(row, field.key, "missing", f"{field.title} is empty. Fill it in.")
 
     def _is_missed(self, field: Field, row: Row) -> bool:
         if field.automatic and row.refused:  # it may be filled from the very value that was refused
@@ -148,7 +150,7 @@ class RowChecker:
         try:
             row[amount.key] = amount.scaled(row[amount.key], amount.decimals_for(amount.currency_in(owner)))
         except Refusal as refusal:
-            _refuse(row, amount.key, refusal, findings)
+            refuse(row, amount.key, refusal, findings)
 
     def _differences(self, written: Mapping[str, str], row: Row) -> Iterator[Finding]:
         for key, text in written.items():
@@ -186,15 +188,18 @@ def _in_words(field: Field, row: Row) -> str:
     return (field.choices.get(value, value) if isinstance(field, Code) else value) or "empty"
 
 
-def _refuse(values: Values, key: str, refusal: Refusal, findings: list[Finding]) -> None:
-    values.refuse(key, values[key])
-    findings.append(error(values, key, refusal.code, refusal.message))
-
-
-def _repeats(field: Field, rows: Iterable[Row]) -> Iterator[Finding]:
-    first_rows: dict[str, Row] = {}
-    reach = "ever" if field.unique is Unique.EVER else "in a file"
+def repeats(rows: Iterable[Row], key: str, within: str = "") -> Iterator[tuple[Row, Row]]:
+    """Each row that repeats a field's value, and the first to have it, among rows that agree on `within`."""
+    first_rows: dict[object, Row] = {}
     for row in rows:
-        if (value := row.get(field.key)) and (first := first_rows.setdefault(value, row)) is not row:
-            message = f"Row {first.number} has the same {field.title}. The bank takes each once {reach}."
-            yield error(row, field.key, "repeated", message)
+        if value := row.get(key):
+            first = first_rows.setdefault((value, row[within]) if within else value, row)
+            if first is not row:
+                yield row, first
+
+
+def _not_unique(field: Field, rows: Iterable[Row]) -> Iterator[Finding]:
+    reach = "ever" if field.unique is Unique.EVER else "in a file"
+    for row, first in repeats(rows, field.key):
+        message = f"Row {first.number} has the same {field.title}. The bank takes each once {reach}."
+        yield error(row, field.key, "repeated", message)

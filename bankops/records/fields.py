@@ -78,8 +78,15 @@ class Field:
     def applies_to(self, values: Values) -> bool:
         return not self.applies or all(values.get(when.key, "") in when.values for when in self.applies)
 
+    @property
+    def is_written_as_it_stands(self) -> bool:
+        return type(self).encode is Field.encode and type(self).decode is Field.decode
+
     def clean(self, text: str, remarks: list[Remark]) -> str:
-        """The canonical form of what a person gave; "" if blank. Cleaning that again changes nothing."""
+        """The canonical form of what a person gave; "" if blank. Cleaning that again changes nothing.
+
+        The result may be remembered, so it must depend on the text alone.
+        """
         raise NotImplementedError
 
     def encode(self, value: str) -> str:
@@ -375,9 +382,7 @@ class Date(Field):
         return day.isoformat()
 
     def encode(self, value: str) -> str:
-        if not value:
-            return ""
-        return self.written.replace("%Y", value[:4]).replace("%m", value[5:7]).replace("%d", value[8:])
+        return _write_date(value, self.written)
 
     def decode(self, text: str) -> str:
         if self.encode(value := _parse_date(text, self.written)) != text:
@@ -390,6 +395,11 @@ class Date(Field):
 
     def describe(self) -> str:
         return "a date"
+
+
+@lru_cache(maxsize=4096)
+def _write_date(value: str, written: str) -> str:
+    return value and written.replace("%Y", value[:4]).replace("%m", value[5:7]).replace("%d", value[8:])
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,7 @@
 """Fixed-width records. Positions follow from the order and lengths of the parts."""
 
 from collections.abc import Iterator, Mapping
+from itertools import compress, repeat
 
 from bankops.records.documents import Document
 from bankops.records.fields import Constant, Field, Filler, Refusal
@@ -22,6 +23,7 @@ class FixedRecord:
 
         self._template = "".join(map(_pattern, parts))
         self._keys = [field.key for field in self.fields]
+        self._field_spans = [span for span, part in self.positions() if isinstance(part, Field)]
         self._coded = [(index, field) for index, field in enumerate(self.fields) if not _is_plain(field)]
         self._fixed = [
             (span, part, _fixed_text(part)) for span, part in self.positions() if not isinstance(part, Field)
@@ -34,7 +36,7 @@ class FixedRecord:
             start += _width(part)
 
     def write(self, values: Mapping[str, str]) -> str:
-        texts = [values.get(key, "") for key in self._keys]
+        texts = list(map(values.get, self._keys, repeat("")))
         for index, field in self._coded:
             if text := field.encode(texts[index]):
                 texts[index] = text.zfill(field.length) if field.zero_padded else text
@@ -48,18 +50,23 @@ class FixedRecord:
 
     def read(self, line: str, number: int, document: Document) -> Row:
         """The fields of a line. One of the wrong length is reported, and read as far as it goes."""
-        if len(line) != self.length:
-            message = f"The {self.name} has a length of {len(line)} characters, not {self.length}."
-            document.fault("record-length", message, number)
-            line = line.ljust(self.length)
-        values = {key: text for key, span in self.spans.items() if (text := line[span].rstrip(" "))}
-        row = Row(values, number, self.origin)
-        for _, field in self._coded:
-            if field.key in row:
+        texts = tuple([line[span].rstrip() for span in self._field_spans])
+        # One comparison shows that the length, the constants, the fillers and the padding are all in order.
+        is_regular = self._template % texts == line
+        if not is_regular:
+            if len(line) != self.length:
+                message = f"The {self.name} has a length of {len(line)} characters, not {self.length}."
+                document.fault("record-length", message, number)
+                line = line.ljust(self.length)
+            texts = tuple([line[span].rstrip(" ") for span in self._field_spans])
+        row = Row(compress(zip(self._keys, texts, strict=True), texts), number, self.origin)
+        for index, field in self._coded:
+            if texts[index]:
                 self._decode(field, row, document)
-        for span, part, expected in self._fixed:
-            if line[span] != expected:
-                document.findings.append(_unexpected(part, span, number))
+        if not is_regular:
+            document.findings += (
+                _unexpected(part, span, number) for span, part, text in self._fixed if line[span] != text
+            )
         return row
 
     @staticmethod
@@ -75,8 +82,7 @@ class FixedRecord:
 
 
 def _is_plain(field: Field) -> bool:
-    kind = type(field)
-    return kind.encode is Field.encode and kind.decode is Field.decode and not field.zero_padded
+    return field.is_written_as_it_stands and not field.zero_padded
 
 
 def _width(part: Part) -> int:

@@ -5,10 +5,11 @@ So a row is stored, hashed and compared as it stands, and money never passes thr
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import repeat
 from types import MappingProxyType
 from typing import Any
 
@@ -105,6 +106,19 @@ class Values(dict[str, str]):
             del self[key]
 
 
+class Filling:
+    """The same values for many rows: what `Values.fill` would do for each, prepared once."""
+
+    def __init__(self, values: Mapping[str, str]) -> None:
+        self._values = {key: value for key, value in values.items() if value}
+        self._given = dict.fromkeys(self._values, "")
+
+    def add_to(self, row: Values) -> None:
+        """The row must have none of these fields yet."""
+        row.update(self._values)
+        row.given = {**self._given, **row.given} if row.given else self._given
+
+
 class Row(Values):
     """One payment, mandate or mapper record, with any lines under it (such as invoices)."""
 
@@ -123,7 +137,7 @@ class Row(Values):
             self.children = {**self.children, table_key: [*(siblings or ()), child]}
 
     def same_as(self, other: "Row") -> bool:
-        return self == other and self.children == other.children
+        return self == other and (self.children is other.children or self.children == other.children)
 
 
 class Settings(Values):
@@ -140,6 +154,11 @@ class Settings(Values):
         changed = Settings(kept, today=self.today, origin=self.origin)
         changed.given = {key: before for key, before in self.given.items() if key not in changes}
         return changed
+
+
+def total_of(rows: Iterable[Row]) -> Decimal:
+    """The sum of the field `amount`, whatever its currency."""
+    return sum(map(Decimal, filter(None, map(dict.get, rows, repeat("amount")))), Decimal(0))
 
 
 def finding(severity: Severity, where: Values, key: str, code: str, message: str) -> Finding:

@@ -50,12 +50,7 @@ class Grid:
 
     def add(self, number: int, cells: list[Cell]) -> bool:
         """Take a row unless it is empty."""
-        if cells.count("") == len(cells):
-            return False
-        for cell in cells:
-            if cell != "" and not is_blank(cell):
-                break
-        else:
+        if not (cells and type(first := cells[0]) is str and first[:1].isalnum()) and _is_empty(cells):
             return False
         if len(cells) > self.width:
             self._widen(cells)
@@ -93,3 +88,7 @@ class Grid:
                 self.shifted_rows.add(number)
             cells[column] = ""
             self.add(number, cells[: self.width])
+
+
+def _is_empty(cells: list[Cell]) -> bool:
+    return cells.count("") == len(cells) or all(map(is_blank, cells))

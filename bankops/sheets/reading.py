@@ -1,12 +1,11 @@
 """Reads an operator's spreadsheet as the rows of a table. Nothing is guessed or dropped in silence."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import IO, Literal
 
 from bankops.records.checking import Progress, no_progress
+from bankops.records.collector import collector_paused
 from bankops.records.fields import Field
 from bankops.records.findings import Finding, Severity, fault, has_errors
 from bankops.records.rows import Row, mask_numbers
@@ -52,25 +51,13 @@ def read_sheet(
     targets = _targets(table, options, reading.findings)
     if not has_errors(reading.findings):
         try:
-            with _collector_paused():
+            with collector_paused():
                 _read(content, targets, options, reading, progress)
         except SheetError as problem:
             reading.findings.append(fault(problem.code, str(problem), problem.row))
     if targets[0].holds_secrets:
         reading.findings = [_masked(each) for each in reading.findings]
     return reading
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Each new row would make the collector search all the cells again, and none of them is garbage."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
 
 
 def _read(

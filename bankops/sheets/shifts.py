@@ -58,7 +58,7 @@ class _Finder:
         ]
         self.edge = headed[-1] + 1 if layout.top < layout.start and headed else layout.grid.width
 
-        is_data = set(data).__contains__
+        is_data = set(data if any(layout.gaps) else ()).__contains__  # large, and needed only for gaps
         gaps = [list(filter(is_data, each)) for each in layout.gaps[: self.edge + 1]]
         most_gaps = min(max(1, len(data) // _RARELY), len(data) - 1)
         self.usual = [index for index, each in enumerate(gaps[: self.edge]) if len(each) <= most_gaps]

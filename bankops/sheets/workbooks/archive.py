@@ -128,6 +128,8 @@ class XmlParser:
 
     def close(self) -> None:
         self._parser.Parse(b"", True)
+        # The handlers lead back here, and that cycle would keep a worksheet's cells in memory.
+        del self._parser, self._start, self._end
 
     def _open(self, tag: str, attributes: Attributes) -> None:
         self._silence = 0

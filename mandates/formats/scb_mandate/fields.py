@@ -4,21 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bankops.records.fields import Amount, Code, Email, Field, Identifier, Refusal, Remark, Text
+from bankops.records.delimited import FreeText, Reference
+from bankops.records.fields import Amount, Code, Email, Field, Refusal, Remark
 
 _WHOLE_DIGITS, _MOST_DECIMALS = 13, 3
 _UNSAFE_NAME = re.compile(r'[/\\:*?"<>|]|^\.|\.$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE)
 _EMAIL_PROXY = Email("account", "E-mail address", 35)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class FreeText(Text):
-    forbidden: str = '"'  # the file has no escapes
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Reference(Identifier):
-    forbidden: str = '"'
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

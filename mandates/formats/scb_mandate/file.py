@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 
 from bankops.records.documents import LINE_ENDINGS
-from bankops.records.rows import Row, Settings
+from bankops.records.rows import Row, Settings, total_of
 from mandates.formats.scb_mandate.layout import DETAIL, HEADER, TRAILER
 
 MOST_MANDATES = 99_999
@@ -48,5 +47,4 @@ def write(settings: Settings, mandates: Sequence[Row]) -> Iterator[bytes]:
     yield (HEADER.write(settings) + end).encode()
     for mandate in mandates:
         yield (DETAIL.write(mandate) + end).encode()
-    total = sum((mandate.decimal("amount") for mandate in mandates), Decimal())
-    yield (TRAILER.write({"count": str(len(mandates)), "total": f"{total:f}"}) + end).encode()
+    yield (TRAILER.write({"count": str(len(mandates)), "total": f"{total_of(mandates):f}"}) + end).encode()

@@ -1,16 +1,9 @@
 """The records of Straight2Bank's mandate import file, sections 2.1 to 2.3."""
 
-from bankops.records.delimited import DelimitedRecord
+from bankops.records.delimited import DelimitedRecord, FreeText, Reference
 from bankops.records.fields import Amount, Constant, Currency, Date, Digits, Email, Quantity, When, YesNo
 from mandates.formats.scb_mandate import codes
-from mandates.formats.scb_mandate.fields import (
-    AccountOrProxy,
-    FileName,
-    FreeText,
-    MandateAmount,
-    MarketCode,
-    Reference,
-)
+from mandates.formats.scb_mandate.fields import AccountOrProxy, FileName, MandateAmount, MarketCode
 
 DOCUMENT_KEYS = tuple(f"document_{n}" for n in range(1, 6))
 

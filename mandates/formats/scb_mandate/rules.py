@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from functools import partial
 
+from bankops.records.checking import repeats
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings, error, note, warning
 from bankops.records.table import FileRule, Rule, Table
@@ -147,20 +148,13 @@ def fields_of_other_markets(keys: frozenset[str], settings: Settings, mandate: R
 def repeated_references(settings: Settings, mandates: Sequence[Row]) -> Iterator[Finding]:
     """Not `Field.unique`: only eDDA must not repeat one, and a later amendment rightly quotes it again."""
     has_edda = market_of(settings).uses("edda")
-    for mandate, first in _repeats("reference", mandates):
+    for mandate, first in repeats(mandates, "reference"):
         same = f"Row {first.number} has the same mandate reference."
         if has_edda and mandate["edda"] == "Y":
             yield error(mandate, "reference", "repeated", f"{same} Each eDDA needs one of its own.")
         else:
             message = f"{same} The bank's results could not tell the two apart."
             yield warning(mandate, "reference", "repeated", message)
-    for mandate, first in _repeats("bank_reference", mandates):
+    for mandate, first in repeats(mandates, "bank_reference"):
         message = f"Row {first.number} names the same mandate at the bank. Send one request for it at a time."
         yield warning(mandate, "bank_reference", "repeated", message)
-
-
-def _repeats(key: str, mandates: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
-    firsts: dict[str, Row] = {}
-    for mandate in mandates:
-        if key in mandate and (first := firsts.setdefault(mandate[key], mandate)) is not mandate:
-            yield mandate, first

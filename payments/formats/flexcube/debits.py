@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from bankops.records.findings import Finding
-from bankops.records.rows import Row, Settings, error
+from bankops.records.rows import Filling, Row, Settings, error
 from payments.formats.flexcube.common_fields import ACCOUNT, DEBIT_FIELDS, DEBIT_KEYS
 from payments.formats.flexcube.layout import debit_keys, shapes_of
 from payments.formats.flexcube.settings import batch_debit, debit_accounts, layout_of
@@ -22,7 +22,7 @@ class Debits:
         self._takes_any_account = settings["structure"] == "mdmc"
         self._carried = {shape.kind: debit_keys(shape.kind, layout.form) for shape in shapes_of(layout.kind)}
         self._usual = {
-            kind: [(key, value) for key, value in self._batch.items() if key in keys]
+            kind: Filling({key: value for key, value in self._batch.items() if key in keys})
             for kind, keys in self._carried.items()
         }
 
@@ -31,8 +31,7 @@ class Debits:
             return ()
         if row.refused or not DEBIT_KEYS.isdisjoint(row):
             return list(self._complete_own(row, kind))
-        for key, value in self._usual[kind]:
-            row.fill(key, value)
+        self._usual[kind].add_to(row)
         return ()
 
     def _complete_own(self, row: Row, kind: str) -> Iterator[Finding]:

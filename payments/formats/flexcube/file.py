@@ -10,13 +10,12 @@ from bankops.records.delimited import split_lines
 from bankops.records.documents import LINE_ENDINGS, Document
 from bankops.records.findings import Finding, Severity, has_errors
 from bankops.records.money import decimals_of
-from bankops.records.rows import Row, Settings, error
+from bankops.records.rows import Row, Settings, error, total_of
 from bankops.records.table import Table
 from payments.formats.flexcube.common_fields import TOTAL
 from payments.formats.flexcube.detection import detect, is_body
 from payments.formats.flexcube.layout import Layout
 from payments.formats.flexcube.records import Records, wrong_count
-from payments.formats.flexcube.rules import total_of
 from payments.formats.flexcube.settings import DEBIT_SETTINGS, batch_debit, layout_of
 
 UPLOAD_NAME = re.compile(r"([A-Za-z0-9]{1,10})(?:0[1-9]|[12][0-9]|3[01])(?:0[1-9]|1[0-2])\.([0-9]{3})(?!\d)")

@@ -1,13 +1,13 @@
 """The table of a FLEXCUBE sheet under given settings, and the rules that span fields."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
 
+from bankops.records.checking import repeats
 from bankops.records.fields import Refusal
 from bankops.records.findings import Finding, Severity, fault
 from bankops.records.references import new_reference
-from bankops.records.rows import Row, Settings, error, warning
+from bankops.records.rows import Row, Settings, error, total_of, warning
 from bankops.records.table import FileRule, Rule, Table
 from payments.formats.flexcube import codes, mixed
 from payments.formats.flexcube.columns import columns, fields_of
@@ -128,10 +128,6 @@ def two_decimals(settings: Settings, row: Row) -> Iterator[Finding]:
 # The whole file
 
 
-def total_of(rows: Iterable[Row]) -> Decimal:
-    return sum((row.decimal("amount") for row in rows), Decimal(0))
-
-
 def total_fits(settings: Settings, rows: Sequence[Row]) -> Iterator[Finding]:
     if len(total_of(rows).as_tuple().digits) > TOTAL.length:
         yield fault("total-too-large", "The total has more digits than the header holds. Split the batch.")
@@ -154,19 +150,12 @@ def conversion(settings: Settings, rows: Sequence[Row]) -> Iterator[Finding]:
 
 
 def cheque_used_once(settings: Settings, rows: Sequence[Row]) -> Iterator[Finding]:
-    for row, first in _repeats(rows, "instrument_number", "debit_account"):
+    for row, first in repeats(rows, "instrument_number", "debit_account"):
         message = f"Row {first.number} has the same cheque number on the same account. Check both."
         yield warning(row, "instrument_number", "repeated", message)
 
 
 def request_made_once(settings: Settings, rows: Sequence[Row]) -> Iterator[Finding]:
-    for row, first in _repeats(rows, "virtual_account", "operation"):
+    for row, first in repeats(rows, "virtual_account", "operation"):
         message = f"Row {first.number} asks the same for this virtual account. Check both."
         yield warning(row, "virtual_account", "repeated", message)
-
-
-def _repeats(rows: Iterable[Row], key: str, within: str) -> Iterator[tuple[Row, Row]]:
-    first_rows: dict[tuple[str, str], Row] = {}
-    for row in rows:
-        if key in row and (first := first_rows.setdefault((row[key], row[within]), row)) is not row:
-            yield row, first

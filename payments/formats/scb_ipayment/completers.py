@@ -5,17 +5,33 @@ from collections.abc import Iterator, Sequence
 
 from bankops.records.findings import Finding
 from bankops.records.references import new_reference
-from bankops.records.rows import Row, Settings, error, note, warning
+from bankops.records.rows import Filling, Row, Settings, error, note, warning
+from bankops.records.table import Rule
 from payments.formats.scb_ipayment.codes import CROSS_BORDER, NEEDING_AN_ADDRESS
 from payments.formats.scb_ipayment.layout import DEBIT_FIELDS
 from payments.formats.scb_ipayment.layout.payee import NAME
 from payments.formats.scb_ipayment.layout.payment import REFERENCE
 
+_DEBIT_KEYS = frozenset(field.key for field in DEBIT_FIELDS.values())
 _GROUPED_ACCOUNT = re.compile(r"(?i)[0-9 -]*[0-9][0-9 -]*|[A-Z]{2}[0-9]{2}( [A-Z0-9]{1,4})+")
 
 
-def fill_from_settings(settings: Settings, payment: Row) -> Iterator[Finding]:
+class FromSettings:
     """A bank file may debit many accounts, but a batch only its profile's: hence this is not a rule."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._debit = Filling({field.key: settings[key] for key, field in DEBIT_FIELDS.items()})
+
+    def __call__(self, settings: Settings, payment: Row) -> Iterator[Finding]:
+        if _DEBIT_KEYS.isdisjoint(payment):
+            self._debit.add_to(payment)
+        else:
+            yield from _complete_own_debit(settings, payment)
+        if not payment.has("value_date"):
+            payment.fill("value_date", settings["value_date"])
+
+
+def _complete_own_debit(settings: Settings, payment: Row) -> Iterator[Finding]:
     for key, field in DEBIT_FIELDS.items():
         if field.key not in payment:
             payment.fill(field.key, settings[key])
@@ -25,8 +41,6 @@ def fill_from_settings(settings: Settings, payment: Row) -> Iterator[Finding]:
                 f"{settings[key] or 'not set'}. Empty this cell, or use the other account's profile."
             )
             yield error(payment, field.key, "other-debit-account", message)
-    if not payment.has("value_date"):
-        payment.fill("value_date", settings["value_date"])
 
 
 def make_reference(settings: Settings, payment: Row) -> Sequence[Finding]:
@@ -66,4 +80,5 @@ def close_up_codes(settings: Settings, payment: Row) -> Iterator[Finding]:
             yield note(payment, "account", "closed-up", f"Sent without its separators, as {closed}.")
 
 
-COMPLETERS = (fill_from_settings, make_reference, continue_long_name, close_up_codes)
+def under(settings: Settings) -> list[Rule]:
+    return [FromSettings(settings), make_reference, continue_long_name, close_up_codes]

@@ -3,26 +3,16 @@
 import re
 from base64 import b64decode, b64encode
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 from bankops.records.characters import tidy, to_ascii
-from bankops.records.fields import Amount, Date, Identifier, Refusal, Remark, Text
+from bankops.records.delimited import Reference
+from bankops.records.fields import Amount, Date, Refusal, Remark, Text
 from bankops.records.findings import Severity
 from bankops.records.money import decimals_of
 
 BIC = "[A-Z]{6}[A-Z0-9]{2}([A-Z0-9]{3})?"
 _UNUSED_AMOUNT = "0.00"
 _GROUPED = re.compile(r"(?i)[A-Z0-9]{1,6}( [A-Z0-9]{1,4}){2,}")
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Plain(Text):
-    forbidden: str = '"'  # the file has no escape for it
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Reference(Identifier):
-    forbidden: str = '"'
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -125,9 +115,3 @@ def _unless_zero(number: str) -> str:
 class Day(Date):
     length: int = field(default=10, kw_only=False)
     written: str = "%d/%m/%Y"
-
-    def decode(self, text: str) -> str:
-        return _decode_day(self, text)
-
-
-_decode_day = lru_cache(maxsize=1024)(Date.decode)  # every payment has a date, and a file has few

@@ -7,9 +7,8 @@ from bankops.records.delimited import DelimitedRecord, split_lines
 from bankops.records.documents import LINE_ENDINGS, Document
 from bankops.records.fields import Field, Refusal
 from bankops.records.findings import Finding, Severity
-from bankops.records.rows import Row, Settings, error
+from bankops.records.rows import Row, Settings, error, total_of
 from payments.formats.scb_ipayment import layout
-from payments.formats.scb_ipayment.rules.amounts import total_of
 from payments.formats.scb_ipayment.settings import uses_base64
 
 _DEBIT_KEYS = tuple(field.key for field in layout.DEBIT_FIELDS.values())

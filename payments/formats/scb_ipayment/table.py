@@ -48,7 +48,7 @@ def table(settings: Settings) -> Table:
         title="Payments",
         fields=fields(layout.PAYMENT_COLUMNS),
         amount_key="amount",
-        completers=completers.COMPLETERS,
+        completers=completers.under(settings),
         rules=[PaymentRules(place)],
         file_rules=[totals_fit],
         children=[invoices, contracts],

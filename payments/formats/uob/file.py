@@ -6,12 +6,11 @@ from decimal import Decimal
 
 from bankops.records.documents import LINE_ENDINGS, Document
 from bankops.records.findings import Finding, Severity
-from bankops.records.rows import Row, Settings, error, warning
+from bankops.records.rows import Row, Settings, error, total_of, warning
 from payments.formats.uob.advice import spaced_lines
 from payments.formats.uob.codes import PAYMENT_TYPES, SERVICES
 from payments.formats.uob.hashing import HashTotal
 from payments.formats.uob.layout import ADVICE_LINE, MOST_SPACING, PLAIN, WITH_ADVICE, UploadLayout
-from payments.formats.uob.rules import total_of
 from payments.formats.uob.settings import SETTINGS, payment_type_of, service_of
 from payments.formats.uob.structure import Framing
 
@@ -59,7 +58,11 @@ def write(settings: Settings, payments: Sequence[Row]) -> Iterator[bytes]:
         if "advice_text" in payment:
             for spacing, text in spaced_lines(payment["advice_text"]):
                 yield encoded(ADVICE_LINE.write({"spacing": str(spacing), "text": text}))
-    totals = {"total": f"{total_of(payments):f}", "count": str(len(payments)), "hash": str(hash_total.value)}
+    totals = {
+        "total": f"{total_of(payments):.2f}",
+        "count": str(len(payments)),
+        "hash": str(hash_total.value),
+    }
     yield encoded(layout.trailer.write(totals))
 
 
@@ -69,7 +72,8 @@ def read(document: Document) -> Iterator[Row]:
         return
     layout = _layout_of(framing.header)
     _read_header(layout, framing.header, document)
-    hash_total = HashTotal(_as_bytes(framing.header), payment_type_of(document.settings).hash_code)
+    header = framing.header.encode("ascii", "replace").ljust(PLAIN.header.length)
+    hash_total = HashTotal(header, payment_type_of(document.settings).hash_code)
     total, count, payment = Decimal("0.00"), 0, None
     for number, line in framing.body("24" if layout is WITH_ADVICE else "2"):
         if line[0] == "4":
@@ -78,15 +82,11 @@ def read(document: Document) -> Iterator[Row]:
         if payment is not None:
             yield payment
         payment = layout.detail.read(line, number, document)
-        hash_total.add(_as_bytes(line))
+        hash_total.add(line.encode("ascii", "replace"))
         total, count = total + payment.decimal("amount"), count + 1
     if payment is not None:
         yield payment
     framing.verify_trailer(layout.trailer, {"total": total, "count": count, "hash": hash_total.value})
-
-
-def _as_bytes(line: str) -> bytes:
-    return line.encode("ascii", "replace").ljust(PLAIN.detail.length)
 
 
 def _layout_of(header: str) -> UploadLayout:

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from stdnum.sg import uen
-
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings, error, note, warning
 from payments.formats.uob.settings import service_of
@@ -62,4 +60,6 @@ def _is_nric(proxy: str) -> bool:
 
 
 def _is_uen(proxy: str) -> bool:
+    from stdnum.sg import uen  # slow to load, and only PayNow needs it
+
     return bool(uen.is_valid(proxy[:-3] if len(proxy) > 10 else proxy))

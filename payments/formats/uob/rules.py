@@ -1,14 +1,14 @@
 """The columns of a UOB sheet under given settings, and the rules that span fields."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import repeat
 
 from bankops.records.fields import Field
 from bankops.records.findings import Finding, Severity, fault
 from bankops.records.references import new_reference
-from bankops.records.rows import Row, Settings, error, warning
+from bankops.records.rows import Row, Settings, error, total_of, warning
 from bankops.records.table import Rule, Table
 from payments.formats.uob import advice, layout, paynow
 from payments.formats.uob.codes import REPLACED_CHARACTERS, UOB_BIC
@@ -18,7 +18,6 @@ FAST_LIMIT = Decimal(200_000)
 _REFERENCE_LENGTH = 20  # as much of it as an advice shows
 _BANKS_WITH_BRANCH_CODES = ("OCBC", "HSBC", "SBIN")
 _SHORTEST_WITH_BRANCH_CODE = 10
-_REPLACED = re.compile(f"[{re.escape(REPLACED_CHARACTERS)}]")
 
 
 def table(settings: Settings) -> Table:
@@ -98,20 +97,16 @@ def ultimate_name_differs(settings: Settings, payment: Row) -> Iterator[Finding]
         yield error(payment, "ultimate_name", "same-name", message)
 
 
-def total_of(payments: Sequence[Row]) -> Decimal:
-    return sum((payment.decimal("amount") for payment in payments), Decimal("0.00"))
-
-
 def total_fits(settings: Settings, payments: Sequence[Row]) -> Iterator[Finding]:
-    if len(layout.AMOUNT.encode(f"{total_of(payments):f}")) > layout.AMOUNT.length:
+    if len(layout.AMOUNT.encode(f"{total_of(payments):.2f}")) > layout.AMOUNT.length:
         yield fault("total-too-large", "The total has more digits than the trailer holds. Split the batch.")
 
 
 def replaced_characters(settings: Settings, payments: Sequence[Row]) -> Iterator[Finding]:
     keys = ("name", "end_to_end_id", "remittance", "customer_reference")
     texts = [settings["account_name"], settings["bulk_reference"]]
-    texts += (payment.get(key, "") for payment in payments for key in keys)
-    if found := sorted(set(_REPLACED.findall("".join(texts)))):
+    texts += ("".join(map(dict.get, payments, repeat(key), repeat(""))) for key in keys)
+    if found := sorted({mark for mark in REPLACED_CHARACTERS for text in texts if mark in text}):
         message = (
             f"These characters are sent as given, but UOB replaces them on the way out: {' '.join(found)}"
         )

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from bankops.records.delimited import FreeText, Reference
 from bankops.records.fields import Code, Field
 from payments.formats.scb_ipayment import codes
 from payments.formats.scb_ipayment.centres import CENTRE_A, CENTRES_AB, TAIWAN, THAILAND
-from payments.formats.scb_ipayment.fields import Encoded, OptionalAmount, Plain, Reference
+from payments.formats.scb_ipayment.fields import Encoded, OptionalAmount
 from payments.formats.scb_ipayment.layout.column import Column, for_types, group
 
 
@@ -71,6 +72,6 @@ TAIWAN_ACH = group(
     _taiwanese(166, Reference("ach_transaction_id", "Transaction ID", 5, required=True)),
     _taiwanese(167, Reference("receiver_id", "Receiver ID", 34, required=True, is_account=True)),
     _taiwanese(168, Reference("receiver_id_type", "Receiver ID Type", 10, required=True)),
-    _taiwanese(169, Plain("customer_name", "Customer Name", 35, required=True)),
+    _taiwanese(169, FreeText("customer_name", "Customer Name", 35, required=True)),
     _taiwanese(170, Reference("listed_company_code", "Listed Company Code", 35)),
 )

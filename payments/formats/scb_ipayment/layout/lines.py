@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from bankops.records.delimited import FreeText, Reference
 from bankops.records.fields import Code, Digits, When
 from payments.formats.scb_ipayment import codes
 from payments.formats.scb_ipayment.centres import CENTRE_A, CENTRES_AB
-from payments.formats.scb_ipayment.fields import Day, Encoded, Number, Plain, Reference
+from payments.formats.scb_ipayment.fields import Day, Encoded, Number
 from payments.formats.scb_ipayment.layout.column import Column, group
 
 CUSTOM_COLUMNS = range(1, len(codes.CUSTOM_FORMATS) + 1)
@@ -15,7 +16,7 @@ def _custom_column(n: int) -> Iterator[Column]:
     applies = (When("invoice_format", frozenset(codes.CUSTOM_FORMATS[n - 1 :])),)
     fields = (
         # The bank's table gives the second heading alone 30 characters.
-        Plain(f"invoice_heading_{n}", f"Custom Invoice Header {n}", 30 if n == 2 else 50, applies=applies),
+        FreeText(f"invoice_heading_{n}", f"Custom Invoice Header {n}", 30 if n == 2 else 50, applies=applies),
         Code(
             f"invoice_alignment_{n}",
             f"Custom Invoice Column Alignment {n}",
@@ -55,7 +56,7 @@ INVOICE = (
     *group(
         "Custom columns",
         *(
-            Column(5 + n, Plain(f"detail_{n}", f"Custom Invoice Detail {n}", 175), CENTRE_A)
+            Column(5 + n, FreeText(f"detail_{n}", f"Custom Invoice Detail {n}", 175), CENTRE_A)
             for n in CUSTOM_COLUMNS
         ),
         record="I",

@@ -1,16 +1,17 @@
 """P record: the payee, their bank, and how a cheque or an advice reaches them."""
 
+from bankops.records.delimited import FreeText, Reference
 from bankops.records.fields import Code, Digits, Email, When
 from payments.formats.scb_ipayment import codes
 from payments.formats.scb_ipayment.centres import CENTRE_A, CENTRES_AB
-from payments.formats.scb_ipayment.fields import Encoded, Grouped, Plain, Reference
+from payments.formats.scb_ipayment.fields import Encoded, Grouped
 from payments.formats.scb_ipayment.layout.column import Column, for_types, group
 
 _ELECTRONIC = for_types(codes.ELECTRONIC)
 _CLEARED_LOCALLY = for_types(codes.CLEARED_LOCALLY)
 _CHEQUES = for_types(codes.CHEQUES)
 
-NAME = Plain(
+NAME = FreeText(
     "name",
     "Beneficiary Name",
     35,
@@ -46,7 +47,7 @@ _ACCOUNT = Grouped(
         *("beneficiary account", "payee account", "payee account number", "iban"),
     ),
 )
-ADDRESS = Plain(
+ADDRESS = FreeText(
     "address_1",
     "Beneficiary Address 1",
     35,
@@ -59,8 +60,8 @@ PAYEE = group(
     Column(16, _BANK),
     Column(20, _ACCOUNT),
     Column(12, ADDRESS),
-    Column(13, Plain("address_2", "Beneficiary Address 2", 35, aliases=("address 2", "address line 2"))),
-    Column(14, Plain("address_3", "Beneficiary Address 3", 35, aliases=("address 3", "address line 3"))),
+    Column(13, FreeText("address_2", "Beneficiary Address 2", 35, aliases=("address 2", "address line 2"))),
+    Column(14, FreeText("address_3", "Beneficiary Address 3", 35, aliases=("address 3", "address line 3"))),
 )
 
 
@@ -71,7 +72,7 @@ def _local_code(number: int, key: str, name: str, length: int, words: str, *alia
     return Column(number, code, CENTRES_AB)
 
 
-_BANK_DETAILS = Plain(
+_BANK_DETAILS = FreeText(
     "bank_details",
     "Clearing Code for TT",
     140,
@@ -206,14 +207,14 @@ _FAX = Digits(
     help="Country code, area code and number. Arrange faxed advices with the bank first.",
     aliases=("fax", "fax number"),
 )
-_EXTERNAL_MEMO = Plain(
+_EXTERNAL_MEMO = FreeText(
     "external_memo", "External Memo", 4000, help="Printed or e-mailed, once the bank has turned this on."
 )
 ADVICE = group(
     "Remittance advice",
     Column(63, _EMAIL, CENTRE_A),
     Column(15, _FAX),
-    Column(6, Plain("customer_memo", "Customer Memo", 255), CENTRES_AB),
+    Column(6, FreeText("customer_memo", "Customer Memo", 255), CENTRES_AB),
     Column(117, _EXTERNAL_MEMO, CENTRE_A),
     *(
         Column(117 + line, Encoded(f"mailing_address_{line}", f"Mailing Address {line}", 80), CENTRE_A)

@@ -1,9 +1,10 @@
 """P record: what most payments need, and the debit account."""
 
+from bankops.records.delimited import FreeText, Reference
 from bankops.records.fields import Code, Currency, Unique, YesNo
 from payments.formats.scb_ipayment import codes
 from payments.formats.scb_ipayment.centres import CENTRE_A, CENTRES_AB
-from payments.formats.scb_ipayment.fields import BIC, Day, Grouped, Number, OptionalAmount, Plain, Reference
+from payments.formats.scb_ipayment.fields import BIC, Day, Grouped, Number, OptionalAmount
 from payments.formats.scb_ipayment.layout.column import NO_CENTRE, Column, for_types, group
 
 _TYPE = Code(
@@ -42,7 +43,7 @@ _VALUE_DATE = Day(
     help="The day of the debit. Left empty, the batch's value date.",
     aliases=("payment date", "pay date"),
 )
-_DETAILS = Plain(
+_DETAILS = FreeText(
     "details_1",
     "Payment Details 1",
     70,
@@ -65,7 +66,7 @@ PAYMENT = group(
     Column(5, REFERENCE),
     Column(10, _VALUE_DATE),
     Column(21, _DETAILS),
-    Column(22, Plain("details_2", "Payment Details 2", 70, help="Passed on with SWIFT payments.")),
+    Column(22, FreeText("details_2", "Payment Details 2", 70, help="Passed on with SWIFT payments.")),
     Column(4, _SERVICE, CENTRE_A),
 )
 
@@ -194,7 +195,7 @@ UNUSED = group(
     Column(62, Reference("beneficiary_id", "Beneficiary ID", 35), NO_CENTRE),
     Column(73, Reference("related_information", "Related Information", 16), NO_CENTRE),
     Column(114, Reference("cheque_number", "Cheque No.", 18), NO_CENTRE),
-    Column(115, Plain("cheque_date", "Cheque Issued Date", 10), NO_CENTRE),
+    Column(115, FreeText("cheque_date", "Cheque Issued Date", 10), NO_CENTRE),
     Column(116, Reference("corporate_cheque_number", "Corporate Cheque No.", 8), NO_CENTRE),
     Column(164, Reference("fx_rate_type", "FX Rate Type", 1), NO_CENTRE),
     Column(165, Reference("delivery_option", "Delivery Option", 1), NO_CENTRE),

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from bankops.records.delimited import FreeText, Reference
 from bankops.records.fields import Code, Field, When
 from payments.formats.scb_ipayment import codes
 from payments.formats.scb_ipayment.centres import SWIFT_CENTRES
-from payments.formats.scb_ipayment.fields import BIC, OptionalAmount, Plain, Reference
+from payments.formats.scb_ipayment.fields import BIC, OptionalAmount
 from payments.formats.scb_ipayment.layout.column import Column, for_types, group
 
 
@@ -16,7 +17,7 @@ class CodedLine(NamedTuple):
     title: str
     number: int
     code: Code
-    text: Plain
+    text: FreeText
     limits: Mapping[str, int]  # the codes that leave less room than the field has
     needs_text: bool
 
@@ -38,7 +39,7 @@ class _Series(NamedTuple):
             room = ", ".join(f"{most} after {code}" for code, most in limits.items())
             hints.append(f"Characters at most: {room}.")
         code = Code(f"{self.key}_code_{line}", f"{self.code_name} {line}", self.code_length, choices=choices)
-        text = Plain(
+        text = FreeText(
             f"{self.key}_text_{line}",
             f"{self.text_name} {line}",
             length,
@@ -105,11 +106,11 @@ PARTIES = _swift(
     {
         64: _kind("account_type", "Beneficiary Type", "the account number"),
         65: _kind("bank_type", "Beneficiary Bank Type", "Beneficiary Bank Code"),
-        66: Plain("bank_name", "Beneficiary Bank Name", 35),
-        67: Plain("bank_address", "Beneficiary Bank Address", 105),
+        66: FreeText("bank_name", "Beneficiary Bank Name", 35),
+        67: FreeText("bank_address", "Beneficiary Bank Address", 105),
         68: _kind("intermediary_bank_type", "Intermediary Bank Type", "Intermediary Bank Code"),
-        69: Plain("intermediary_bank_name", "Intermediary Bank Name", 35),
-        70: Plain("intermediary_bank_address", "Intermediary Bank Address", 105),
+        69: FreeText("intermediary_bank_name", "Intermediary Bank Name", 35),
+        70: FreeText("intermediary_bank_address", "Intermediary Bank Address", 105),
         71: Reference(
             "correspondent_bank",
             "Receiver Corresponding Bank Code",
@@ -119,7 +120,7 @@ PARTIES = _swift(
             pattern=BIC,
             shape="a BIC of 8 or 11 characters",
         ),
-        72: Plain(
+        72: FreeText(
             "ordering_customer",
             "Ordering Customer",
             140,
@@ -145,13 +146,13 @@ INSTRUCTIONS = tuple(
 ON_BEHALF_OF = _swift(
     "On behalf of",
     {
-        155: Plain("on_behalf_name", "On Behalf Of Name", 35),
+        155: FreeText("on_behalf_name", "On Behalf Of Name", 35),
         156: Reference("on_behalf_account", "On Behalf Of Account", 34, is_account=True),
-        **{156 + n: Plain(f"on_behalf_address_{n}", f"On Behalf Of Address {n}", 35) for n in (1, 2, 3)},
+        **{156 + n: FreeText(f"on_behalf_address_{n}", f"On Behalf Of Address {n}", 35) for n in (1, 2, 3)},
         # Appendix A leaves these four out, so they go as they are, in UTF-8.
-        160: Plain("on_behalf_local_name", "On Behalf Of Name (Local Language)", 105, ascii_only=False),
+        160: FreeText("on_behalf_local_name", "On Behalf Of Name (Local Language)", 105, ascii_only=False),
         **{
-            160 + n: Plain(
+            160 + n: FreeText(
                 f"on_behalf_local_address_{n}",
                 f"On Behalf Of Address {n} (Local Language)",
                 105,

@@ -1,11 +1,11 @@
 """What a payment debits, and what a file's trailer can add up."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from bankops.records.findings import Finding, fault
 from bankops.records.money import display
-from bankops.records.rows import Row, Settings, error, note, warning
+from bankops.records.rows import Row, Settings, error, note, total_of, warning
 from payments.formats.scb_ipayment.centres import CENTRE_A, Place
 from payments.formats.scb_ipayment.layout import MOST_PAYMENTS, TOTAL
 
@@ -44,11 +44,6 @@ def debit_rules(settings: Settings, payment: Row, place: Place) -> Iterator[Find
             "while our totals count it in the payment's. Check which is meant."
         )
         yield warning(payment, "amount_priority", "amount-in-doubt", message)
-
-
-def total_of(payments: Iterable[Row]) -> Decimal:
-    """As the trailer has it: P39 alone, whatever its currency."""
-    return sum((payment.decimal("amount") for payment in payments), Decimal(0))
 
 
 def totals_fit(settings: Settings, payments: Sequence[Row]) -> Iterator[Finding]:

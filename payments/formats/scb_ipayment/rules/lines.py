@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from bankops.records.findings import Finding
 from bankops.records.money import display
-from bankops.records.rows import Row, Settings, error, warning
+from bankops.records.rows import Row, Settings, error, total_of, warning
 from payments.formats.scb_ipayment.centres import SWIFT_CENTRES, Place
 from payments.formats.scb_ipayment.codes import CUSTOM_FORMATS
 from payments.formats.scb_ipayment.layout import FX_CONTRACTS, INVOICES
 from payments.formats.scb_ipayment.layout.lines import CUSTOM_COLUMNS
-from payments.formats.scb_ipayment.rules.amounts import debit_is_known, debit_of, total_of
+from payments.formats.scb_ipayment.rules.amounts import debit_is_known, debit_of
 
 _STANDARD_FIELDS = ("reference", "date", "description", "amount")
 

@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from hypothesis import strategies as st
 
+from bankops.records.delimited import FreeText, Reference
 from bankops.records.fields import Code, Digits, Email
 from payments.formats.scb_ipayment import codes, layout
-from payments.formats.scb_ipayment.fields import Encoded, Plain, Reference
+from payments.formats.scb_ipayment.fields import Encoded
 from payments.formats.scb_ipayment.layout.lines import INVOICE
 from payments.formats.scb_ipayment.layout.swift import CODED_LINES
 from tests.payments.formats.scb_ipayment import batches
@@ -42,7 +43,7 @@ def value_of(field, base64):
         return st.just("a@example.com; b@example.com")
     if isinstance(field, Encoded):
         return text(field.length, PRINTABLE + '"运费กé' if base64 else PRINTABLE)
-    assert isinstance(field, Plain | Reference), field.key
+    assert isinstance(field, FreeText | Reference), field.key
     return text(field.length, PRINTABLE if field.ascii_only else PRINTABLE + "运费")
 
 

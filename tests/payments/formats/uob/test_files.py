@@ -2,7 +2,7 @@ import pytest
 
 from bankops.records.answers import SentFile, Verdict
 from payments.formats.uob import layout
-from payments.formats.uob.hashing import field_sum
+from payments.formats.uob.hashing import HashTotal, field_sum
 from payments.formats.uob.samples import fate_file
 from tests.payments.formats.uob.test_rules import PAYMENT, SETTINGS, UOB
 from tests.support import checked, codes, document, judged, written
@@ -84,6 +84,21 @@ def test_field_sums_are_those_of_the_worked_example():
         b"000000000000120000",
     )
     assert list(map(field_sum, fields)) == [5395, 20076, 324369, 8249]
+
+
+@pytest.mark.parametrize("count", [0, 1, 10, 4500, 9001])
+def test_the_hash_of_many_records_is_that_of_one_at_a_time(count):
+    header = layout.PLAIN.header.write({"account_number": "1013320075", "account_name": "ABC"}).encode()
+    hash_total = HashTotal(header, 22)
+    expected = sum(map(field_sum, (b"UOVBSGSGXXX", b"1013320075".ljust(34), b"ABC".ljust(140))))
+    for index in range(count):
+        values = {"bank": "DBSSSGSGXXX", "account": str(index**3), "name": "~ z" * (index % 47)}
+        values |= {"currency": "SGD", "amount": f"{index}.07", "purpose": "SALA"}
+        detail = layout.PLAIN.detail.write(values).encode()
+        hash_total.add(detail)
+        sums = {key: field_sum(detail[layout.PLAIN.detail.spans[key]]) for key in values}
+        expected += (sums.pop("account") + sums.pop("name") + 22) * (index % 9 + 1) + sum(sums.values())
+    assert hash_total.value == expected
 
 
 @pytest.mark.parametrize(
