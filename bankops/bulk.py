@@ -14,10 +14,19 @@ def in_lots(items: Collection[T], size: int = 900) -> Iterator[Sequence[T]]:
     return (listed[start : start + size] for start in range(0, len(listed), size))
 
 
-def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def insert(
+    model: type[models.Model],
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    *,
+    unless_there: bool = False,
+) -> None:
     """Columns that are not named take their database defaults."""
     names = ", ".join(map(connection.ops.quote_name, columns))
-    _execute(f"INSERT INTO {_table(model)} ({names}) VALUES ({', '.join(['%s'] * len(columns))})", rows)
+    ending = " ON CONFLICT DO NOTHING" if unless_there else ""
+    _execute(
+        f"INSERT INTO {_table(model)} ({names}) VALUES ({', '.join(['%s'] * len(columns))}){ending}", rows
+    )
 
 
 def update(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -24,14 +24,14 @@ def prepare_demo() -> list[str]:
     """Keeps what was done in an earlier run, and gives the lines to print. Passwords are new each time."""
     lines = ["Log in as:"]
     people = []
-    for role in Role:
+    for name, role in (*((role.value, role) for role in Role), ("administrator2", Role.ADMINISTRATOR)):
         person, _ = User.objects.get_or_create(
-            username=role.value, defaults={f"is_{role}": True, "may_reveal": role is Role.AUDITOR}
+            username=name, defaults={f"is_{role}": True, "may_reveal": role is Role.AUDITOR}
         )
         person.set_password(password := secrets.token_hex(8))
         person.save()
         people.append(person)
-        lines.append(f"  {person.username:15}{password}")
+        lines.append(f"  {person.username:16}{password}")
     folder = settings.DATA_DIR / "samples"
     folder.mkdir(exist_ok=True)
     for bank_format in all_formats():

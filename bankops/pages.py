@@ -1,13 +1,16 @@
 """What every page has in common: who may open it, and how a refusal is shown."""
 
 import io
+import logging
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 
+from django.apps import apps
 from django.contrib import admin, messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
+from django.db import OperationalError, transaction
 from django.http import FileResponse, HttpRequest, HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -16,10 +19,12 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from bankops.access.models import Role, User
+from bankops.audit.trail import record
 from bankops.records.rows import mask_secrets
 from bankops.refusal import Refused
 
 P = ParamSpec("P")
+_logger = logging.getLogger(__name__)
 
 
 class Request(HttpRequest):
@@ -40,13 +45,23 @@ def page(*roles: Role, post_only: bool = False) -> Callable[[View[P]], Callable[
                     request.get_full_path() if request.method == "GET" else page_before(request)
                 )
             if roles and not request.user.has_role(*roles):
+                _note_refusal(request, "It is for another role.")
                 raise PermissionDenied(f"This is for {' or '.join(role.with_article for role in roles)}.")
             if post_only and request.method != "POST":
                 return redirect("home")
             try:
                 response = view(request, *args, **kwargs)
             except Refused as refusal:
+                _note_refusal(request, str(refusal))
                 messages.error(request, str(refusal))
+                response = redirect(_place_for_refusal(request))
+            except OperationalError:  # a deadlock, or a wait that ran out
+                if request.method != "POST":
+                    raise
+                _logger.warning("A request met a busy database", exc_info=True)
+                messages.error(
+                    request, "The database was busy, so that may not be done. Look, and then try again."
+                )
                 response = redirect(_place_for_refusal(request))
             add_never_cache_headers(response)
             return response
@@ -55,6 +70,35 @@ def page(*roles: Role, post_only: bool = False) -> Callable[[View[P]], Callable[
         return guarded
 
     return decorate
+
+
+def open_to_all(view: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
+    """For the few pages that come before a login. A route with neither this nor `page` fails the tests."""
+
+    @wraps(view)
+    def unguarded(request: HttpRequest) -> HttpResponse:
+        try:
+            return view(request)
+        except Refused as refusal:
+            return show(request, "problem.html", "That was not done", text=str(refusal))
+
+    unguarded.is_open_to_all = True  # type: ignore[attr-defined]
+    return unguarded
+
+
+@transaction.atomic
+def _note_refusal(request: Request, reason: str) -> None:
+    """In a transaction of its own, since the refused one has been undone."""
+    arguments = request.resolver_match.kwargs if request.resolver_match else {}
+    batch = apps.get_model("batches.Batch").objects.filter(pk=arguments.get("batch_id", 0)).first()
+    # Where the profile is not known, every auditor sees the entry, so it says no more than the address.
+    text = f"Was refused at {request.path}" + (f": {reason}" if batch else ".")
+    record(request.user, "refused", text, batch_id=batch and batch.pk, profile_id=batch and batch.profile_id)
+
+
+def proposed(request: Request, proposal: Any) -> HttpResponse:
+    messages.success(request, "It takes effect once a second person approves it.")
+    return redirect(proposal)
 
 
 def page_before(request: HttpRequest, otherwise: str = "/") -> str:
@@ -68,6 +112,8 @@ def _place_for_refusal(request: HttpRequest) -> str:
     route = request.resolver_match
     if route and route.url_name != "batch" and "batch_id" in route.kwargs:
         return reverse("batch", args=[route.kwargs["batch_id"]])
+    if route and route.url_name == "second-factor":
+        return request.path
     return page_before(request)
 
 

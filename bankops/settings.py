@@ -1,5 +1,6 @@
 """Django's settings. What an installation may change comes from the environment: see docs/running.md."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "bankops.encryption",
     "bankops.access",
     "bankops.audit",
@@ -49,7 +51,9 @@ MIDDLEWARE = [
     "bankops.access.first_setup.redirect_until_set_up",
     "bankops.batches.time_zones.show_times_as_at_the_bank",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "bankops.access.sessions.guard_sessions",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "bankops.urls"
 WSGI_APPLICATION = "bankops.wsgi.application"
@@ -103,14 +107,33 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By name alone: a whole office shares one address, and changing address must not buy more guesses.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = AXES_VERBOSE = AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_CALLABLE = "bankops.access.logins.locked_out"
+REQUIRE_SECOND_FACTOR: bool = env.bool("BANKOPS_REQUIRE_2FA", default=False)
+IDLE_MINUTES: int = env.int("BANKOPS_IDLE_MINUTES", default=30)
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 CSRF_FAILURE_VIEW = "bankops.pages.stale_form"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 if DEMO:  # cookies do not tell ports apart, and a demo may run beside the real thing
     SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "demo_sessionid", "demo_csrftoken"
 if env.bool("BANKOPS_HTTPS", default=False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
+
+SENDS_EMAIL = bool(env.str("BANKOPS_EMAIL_URL", ""))
+if SENDS_EMAIL:
+    globals().update(env.email_url("BANKOPS_EMAIL_URL"))
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL: str = env.str("BANKOPS_EMAIL_FROM", "bankops@localhost")
+PUBLIC_URL: str = env.str("BANKOPS_URL", "").rstrip("/")
 
 LANGUAGE_CODE = "en"
 USE_I18N = False
@@ -127,7 +150,7 @@ LOGGING = {
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "masked"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"waitress.queue": {"level": "ERROR"}},
+    "loggers": {"waitress.queue": {"level": "ERROR"}, "axes": {"level": "ERROR"}},
 }
 
 UNFOLD = {
@@ -141,6 +164,13 @@ UNFOLD = {
     "ENVIRONMENT": ["Demo: made-up data", "warning"] if DEMO else None,
     "STYLES": [f"{STATIC_URL}bankops/site.css"],
     "SCRIPTS": [f"{STATIC_URL}bankops/site.js"],
+    "ACCOUNT": {
+        "navigation": [
+            {"title": "Change password", "link": "/password_change/"},
+            {"title": "Second factor", "link": "/second-factor/"},
+        ]
+    },
+    "LOGIN": {"form": "bankops.access.forms.LoginForm"},
     "SIDEBAR": {"navigation": "bankops.navigation.sidebar"},
     "COLORS": {
         "primary": {

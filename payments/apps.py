@@ -7,4 +7,5 @@ class PaymentsConfig(AppConfig):
     name = "payments"
 
     def ready(self) -> None:
-        import_module("payments.kinds")
+        for module in ("kinds", "directory", "beneficiaries", "flags"):
+            import_module(f"payments.{module}")

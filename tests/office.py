@@ -2,13 +2,16 @@
 
 import csv
 import io
+import threading
 import zipfile
 from dataclasses import dataclass
 
+from django.db import connection
 from django.test import Client
 from PIL import Image
 
 from bankops.access.models import User
+from bankops.approvals.master_data import one
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import decide
 from bankops.batches import attachments, drafting, review, row_store, sending
@@ -19,6 +22,7 @@ from bankops.encryption import files
 from bankops.jobs.worker import run_due_jobs
 from bankops.records.registry import get_format
 from bankops.records.settings import Scope
+from bankops.refusal import Refused
 from bankops.sheets.writing import rows_as_xlsx
 from payments.formats.uob.samples import fate_file
 
@@ -59,13 +63,18 @@ class Office:
     checker: User
     second_checker: User
     administrator: User
+    second_administrator: User
     auditor: User
     profile: BankProfile
 
     @classmethod
     def open(cls):
         roles = {"maker": "maker", "checker": "checker", "second_checker": "checker"}
-        roles |= {"administrator": "administrator", "auditor": "auditor"}
+        roles |= {
+            "administrator": "administrator",
+            "second_administrator": "administrator",
+            "auditor": "auditor",
+        }
         people = {
             name: User.objects.create_user(name, **{f"is_{role}": True}) for name, role in roles.items()
         }
@@ -85,6 +94,11 @@ class Office:
         person = User.objects.create_user(name, **{f"is_{role}": True for role in roles}, **more)
         person.profiles.add(self.profile)
         return person
+
+    def change(self, master_data, record, **values):
+        """Proposed by one administrator and approved by the other."""
+        proposal = master_data.request(self.administrator, one(record, record.revision, values))
+        return decide(proposal.pk, self.second_administrator, approve=True)
 
     @staticmethod
     def _sample_settings(profile, scope):
@@ -181,3 +195,26 @@ def attach(office, batch, contents):
     unpacked = attachments.unpack(zipped(contents))
     drafting.attach(batch.pk, office.maker, attachments.prepare(terms_of(batch), unpacked))
     return fresh(batch)
+
+
+def at_once(*calls):
+    """Each call on a connection of its own. Gives how many were not refused."""
+    start, done = threading.Barrier(len(calls)), []
+
+    def run(call):
+        start.wait()
+        try:
+            call()
+            done.append(True)
+        except Refused:
+            done.append(False)
+        finally:
+            connection.close()
+
+    threads = [threading.Thread(target=run, args=[call]) for call in calls]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert len(done) == len(calls)
+    return sum(done)

@@ -42,6 +42,8 @@ def register_page(request: Request) -> HttpResponseBase:
     everything = records_of(request.user)
     records = everything.filter(state=state) if (state := asked(request, "state")) else everything
     if "export" in request.GET:
+        with transaction.atomic():
+            record(request.user, "exported", "Exported the Aadhaar register, with its numbers masked.")
         lines = (
             (
                 f"•••• {each.last_four}",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -10,9 +10,15 @@ from django.urls import reverse
 from bankops.access.models import User
 from bankops.encryption.keys import current_key
 
+ADMINISTRATORS_NEEDED = 2
+
+
+def administrators() -> QuerySet[User]:
+    return User.objects.filter(Q(is_administrator=True) | Q(is_superuser=True), is_active=True)
+
 
 def is_set_up() -> bool:
-    return User.objects.filter(Q(is_administrator=True) | Q(is_superuser=True)).exists()
+    return administrators().count() >= ADMINISTRATORS_NEEDED
 
 
 def setup_code() -> str:
@@ -24,7 +30,7 @@ def redirect_until_set_up(
     get_response: Callable[[HttpRequest], HttpResponse],
 ) -> Callable[[HttpRequest], HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.user.is_anonymous and request.path != reverse("setup") and not is_set_up():
+        if request.user.is_anonymous and request.path != reverse("setup") and not administrators().exists():
             return redirect("setup")
         return get_response(request)
 

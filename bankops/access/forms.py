@@ -4,14 +4,22 @@ from typing import Any
 from django import forms
 from django.apps import apps
 from django.contrib.auth.forms import UserCreationForm
-from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
+from unfold.forms import AuthenticationForm
 
 from bankops.access.first_setup import setup_code
 from bankops.access.models import User
-from bankops.forms import tick_boxes
+from bankops.access.people import waiting_to_open
+from bankops.forms import PlainForm, tick_boxes
 
 _PASSWORD_HELP = "At least 12 characters, and not a common one."
+
+
+class LoginForm(AuthenticationForm):  # type: ignore[misc]
+    error_messages = {"invalid_login": "That user name or password is wrong. Capital letters matter in both."}
+
+    def confirm_login_allowed(self, user: User) -> None:
+        """The admin's own form asks for staff. Here roles decide, and no backend lets in the inactive."""
 
 
 class FirstAdministratorForm(UserCreationForm[User]):
@@ -36,17 +44,11 @@ class FirstAdministratorForm(UserCreationForm[User]):
 
 class PersonForm(forms.ModelForm[User]):
     template_name = "forms/plain.html"
-    new_password = forms.CharField(
-        label="Password",
-        widget=forms.PasswordInput({"autocomplete": "new-password"}),
-        strip=False,
-        help_text=_PASSWORD_HELP,
-    )
 
     class Meta:
         model = User
         fields = (
-            *("username", "new_password", "first_name", "last_name", "email"),
+            *("username", "email", "first_name", "last_name"),
             *("is_maker", "is_checker", "is_administrator", "is_auditor", "may_reveal", "is_active"),
         )
         labels = {"is_active": "Can log in"}
@@ -55,23 +57,45 @@ class PersonForm(forms.ModelForm[User]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.label_suffix = ""
+        profiles = apps.get_model("batches.BankProfile").objects.all()
         self.fields["profiles"] = tick_boxes(
-            "Bank profiles",
-            apps.get_model("batches.BankProfile").objects.all(),
-            self.instance.profiles.all() if self.instance.pk else (),
+            "Bank profiles", profiles, self.instance.profiles.all() if self.instance.pk else ()
         )
         if self.instance.pk:
-            self.fields["new_password"].required = False
-            self.fields["new_password"].help_text = f"Leave it empty to keep the old one. {_PASSWORD_HELP}"
+            self.fields["reset_password"] = forms.BooleanField(label="Reset their password", required=False)
+            self.fields["reset_second_factor"] = forms.BooleanField(
+                label="Reset their second factor", required=False
+            )
 
-    def clean_new_password(self) -> str:
-        password: str = self.cleaned_data["new_password"]
-        if password:
-            validate_password(password, User(username=self.cleaned_data.get("username", "")))
-        return password
+    def clean_username(self) -> str:
+        username: str = self.cleaned_data["username"]
+        if User.objects.filter(username__iexact=username).exclude(pk=self.instance.pk).exists():
+            raise forms.ValidationError("Someone has this name already.")
+        return username
 
-    def values(self) -> dict[str, Any]:
-        values = dict(self.cleaned_data)
-        if password := values.pop("new_password"):
-            values["password"] = make_password(password)
-        return values
+
+class OpeningForm(PlainForm):
+    username = forms.CharField(label="User name")
+    first_half = forms.CharField(
+        label="First half of the code", help_text="From the administrator who asked for your login."
+    )
+    second_half = forms.CharField(
+        label="Second half of the code", help_text="From the administrator who approved it."
+    )
+    password = forms.CharField(
+        label="New password", widget=forms.PasswordInput, strip=False, help_text=_PASSWORD_HELP
+    )
+    again = forms.CharField(label="New password, again", widget=forms.PasswordInput, strip=False)
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if self.errors:
+            return given
+        if not (person := waiting_to_open(given["username"], given["first_half"] + given["second_half"])):
+            raise forms.ValidationError(
+                "That code is not for this user name, has been used, or is over 7 days old."
+            )
+        if given["password"] != given["again"]:
+            raise forms.ValidationError({"again": "The two passwords differ."})
+        validate_password(given["password"], person)
+        return given | {"person": person}

@@ -35,6 +35,9 @@ class User(AbstractUser):
         "may see whole numbers", default=False, help_text="Aadhaar and card numbers. Each look is audited."
     )
 
+    opened_by = models.BigIntegerField(
+        null=True, editable=False, help_text="The proposal whose code opens this login."
+    )
     revision = models.PositiveIntegerField(default=0, editable=False)
 
     class Meta:
@@ -60,3 +63,15 @@ class User(AbstractUser):
     @property
     def roles(self) -> list[Role]:
         return [role for role in Role if self.has_role(role)]
+
+
+class SecondFactor(models.Model):
+    user = models.OneToOneField(User, models.CASCADE, related_name="+")
+    secret = models.ForeignKey("encryption.Secret", models.PROTECT, related_name="+")
+    last_step = models.BigIntegerField(default=-1)
+    recovery_hashes = models.JSONField(default=list)
+    failures = models.PositiveIntegerField(default=0)
+    paused_until = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"second factor of {self.user}"

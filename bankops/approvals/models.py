@@ -30,6 +30,9 @@ class Approval(models.Model):
     key_id = models.CharField(max_length=8)
     digest = models.CharField(max_length=64, help_text="Of the rows, the batch's settings and the profile.")
     signature = models.CharField(max_length=64)
+    findings_seen = models.JSONField(
+        default=dict, help_text="How many warnings of each code the page showed."
+    )
     voided_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -19,7 +19,7 @@ def proposal_page(request: Request, proposal_id: int) -> HttpResponse:
         proposal=proposal,
         action=action,
         why_not=action.why_not(proposal, request.user),
-        **action.evidence(proposal),
+        **action.evidence(proposal, request.user),
     )
 
 

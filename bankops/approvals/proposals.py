@@ -31,7 +31,7 @@ class Action:
     def drop(self, proposal: Proposal) -> None:
         """It was declined or withdrawn."""
 
-    def evidence(self, proposal: Proposal) -> Mapping[str, Any]:
+    def evidence(self, proposal: Proposal, viewer: User) -> Mapping[str, Any]:
         return {}
 
     def why_not(self, proposal: Proposal, user: User) -> str:
@@ -42,6 +42,10 @@ class Action:
 
 
 _actions: dict[str, Action] = {}
+
+
+def action_named(name: str) -> Action | None:
+    return _actions.get(name)
 
 
 def action_of(proposal: Proposal) -> Action:

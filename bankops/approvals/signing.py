@@ -2,7 +2,7 @@
 
 import hmac
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from django.utils import timezone
 
@@ -26,12 +26,15 @@ def maker_ids(batch_id: int) -> list[int]:
     return list(makers.values_list("user_id", flat=True))
 
 
-def sign(batch_id: int, checker: User, content: Iterable[object]) -> Approval:
+def sign(
+    batch_id: int, checker: User, content: Iterable[object], findings_seen: Mapping[str, int]
+) -> Approval:
     if checker.pk in maker_ids(batch_id):
         raise Refused(OWN_BATCH)
     Participant.objects.create(batch_id=batch_id, user=checker, part=Participant.Part.CHECKER)
     key = current_key()
     approval = Approval(batch_id=batch_id, checker=checker, key_id=key.id, digest=_digest(key, content))
+    approval.findings_seen = dict(findings_seen)
     approval.signature = _signature(key, approval)
     approval.save()
     return approval
@@ -62,4 +65,9 @@ def _digest(key: Key, content: Iterable[object]) -> str:
 
 
 def _signature(key: Key, approval: Approval) -> str:
-    return key.sign("approval", f"{approval.batch_id} {approval.checker_id} {approval.digest}")
+    return key.sign(
+        "approval",
+        json.dumps(
+            [approval.batch_id, approval.checker_id, approval.digest, approval.findings_seen], sort_keys=True
+        ),
+    )

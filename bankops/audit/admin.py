@@ -3,7 +3,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
-from bankops.access.models import OVERSEERS, Role
+from bankops.access.models import OVERSEERS
 from bankops.audit.models import Entry
 from bankops.filters import moment
 from bankops.lists import ListAdmin, person
@@ -15,25 +15,20 @@ add_link(Section.OVERSIGHT, "Audit trail", "history", "admin:audit_entry_changel
 @admin.register(Entry)
 class EntryAdmin(ListAdmin):
     roles = OVERSEERS
-    list_display = ("when", "who", "batch", "what")
+    list_display = ("number", "when", "who", "batch", "what")
     list_display_links = None
     list_filter = ("action", "at")
-    list_select_related = ("actor",)
-    search_fields = ("text", "actor__username")
+    search_fields = ("text", "actor_name")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Entry]:
-        user = person(request)
-        about_profiles = Q(action="profile-saved") if user.has_role(Role.ADMINISTRATOR) else Q()
-        return Entry.objects.filter(
-            Q(profile_id=None) | Q(profile_id__in=user.profile_ids()) | about_profiles
-        )
+        return Entry.objects.filter(Q(profile_id=None) | Q(profile_id__in=person(request).profile_ids()))
 
     @admin.display(ordering="pk")
     def when(self, entry: Entry) -> str:
         return moment(entry.at)
 
     def who(self, entry: Entry) -> str:
-        return str(entry.actor or "bankops")
+        return entry.actor_name
 
     def batch(self, entry: Entry) -> str:
         return str(entry.batch_id or "")

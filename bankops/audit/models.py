@@ -17,7 +17,22 @@ class EntryQuerySet(models.QuerySet["Entry"]):
         raise AppendOnlyError
 
 
+class Head(models.Model):
+    """Where the trail ends. There is one."""
+
+    number = models.PositiveBigIntegerField(default=0)
+    seal = models.CharField(max_length=64, blank=True)
+    signature = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return f"entry {self.number}"
+
+
 class Entry(models.Model):
+    number = models.PositiveBigIntegerField(unique=True)
+    key_id = models.CharField(max_length=8)
+    seal = models.CharField(max_length=64)
+    actor_name = models.CharField(max_length=150, help_text="As it was then: a person can be renamed.")
     at = models.DateTimeField(default=timezone.now)
     actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     action = models.CharField(max_length=40)

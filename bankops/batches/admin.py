@@ -8,9 +8,11 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
-from bankops.access.models import Role
+from bankops.access.models import OVERSEERS, Role
+from bankops.approvals.listed import Listed
+from bankops.approvals.proposals import action_named
 from bankops.batches.kinds import kind_named
-from bankops.batches.models import BankProfile, Batch, BatchRow
+from bankops.batches.models import ApproverGroup, BankProfile, Batch, BatchRow, Holiday
 from bankops.batches.pages.profiles import profiles_of
 from bankops.batches.states import batches_of
 from bankops.filters import moment, money, totals
@@ -21,6 +23,8 @@ add_link(Section.WORK, "New batch", "add_circle", "batch-choose", [Role.MAKER])
 add_link(Section.WORK, "Batches", "stacks", "admin:batches_batch_changelist")
 add_link(Section.WORK, "The bank's answers", "move_to_inbox", "answers")
 add_link(Section.SETUP, "Bank profiles", "account_balance", "admin:batches_bankprofile_changelist")
+add_link(Section.SETUP, "Approver groups", "groups", "admin:batches_approvergroup_changelist", OVERSEERS)
+add_link(Section.SETUP, "Holidays", "event_busy", "admin:batches_holiday_changelist")
 
 
 class OwnProfiles(admin.RelatedFieldListFilter):
@@ -42,7 +46,7 @@ class BatchAdmin(ListAdmin):
     list_display = ("batch", "profile", "step", "rows", "total", "created_by", "created")
     list_filter = ("state", ("profile", OwnProfiles), "created_at")
     search_fields = ("title", "=id", "bank_file__stored__name")
-    search_help_text = "Title, number or file name"
+    search_help_text = "Title, batch number or file name"
     empty_text = "No batches yet. A maker starts one with New batch."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Batch]:
@@ -91,6 +95,42 @@ class BankProfileAdmin(ListAdmin):
 
     def in_use(self, profile: BankProfile) -> str:
         return badge("In use", "good") if profile.is_active else badge("Closed", "")
+
+
+class ListedAdmin(ListAdmin):
+    listed: ClassVar[str]
+
+    def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
+        listed = action_named(self.listed)
+        may_propose = isinstance(listed, Listed) and person(request).has_role(listed.proposer)
+        actions = [
+            *([("Add", "new"), ("Import", "import")] if may_propose else []),
+            ("Export to Excel", "export"),
+        ]
+        return [(words, reverse(f"listed-{action}", args=[self.listed])) for words, action in actions]
+
+
+@admin.register(Holiday)
+class HolidayAdmin(ListedAdmin):
+    listed = "holiday"
+    list_display = ("day", "country", "name", "is_closed")
+    list_filter = ("country",)
+    empty_text = (
+        "The built-in calendars have each country's public holidays. Add a day here where the bank differs."
+    )
+
+
+@admin.register(ApproverGroup)
+class ApproverGroupAdmin(ListAdmin):
+    roles = OVERSEERS
+    list_display = ("name", "people")
+    empty_text = "No groups yet. A policy can ask for approvals from a group, such as the directors."
+
+    def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
+        return [("New group", reverse("group-new"))] if person(request).has_role(Role.ADMINISTRATOR) else []
+
+    def people(self, group: ApproverGroup) -> str:
+        return ", ".join(map(str, group.members.all()))
 
 
 class RowsAdmin(ListAdmin):

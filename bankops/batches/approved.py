@@ -14,7 +14,15 @@ from bankops.records.rows import Row
 
 def approved_content(batch: Batch, terms: Terms, rows: Sequence[Row]) -> Iterator[object]:
     profile = batch.profile
-    yield [profile.pk, profile.format, profile.time_zone, profile.settings, batch.kind, batch.settings]
+    yield [
+        profile.pk,
+        profile.format,
+        profile.time_zone,
+        profile.settings,
+        batch.kind,
+        batch.settings,
+        batch.policy,
+    ]
     for row in rows:
         yield [row.number, row, dict(row.children)]
     yield {name: each.stored.sha256 for name, each in attachments.named_by(terms, rows).items()}

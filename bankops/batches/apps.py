@@ -8,5 +8,14 @@ class BatchesConfig(AppConfig):
 
     def ready(self) -> None:
         # A worker never loads the pages, yet must know every task and proposal.
-        for module in ("importing", "sending", "cancelling", "answers.receiving", "answers.confirming"):
+        for module in (
+            "importing",
+            "sending",
+            "cancelling",
+            "answers.receiving",
+            "answers.confirming",
+            "notifying",
+            "profiles",
+            "deadlines",
+        ):
             import_module(f"{self.name}.{module}")

@@ -1,19 +1,23 @@
 """Everything that a batch is held to, and its findings in the database."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import timedelta
 from itertools import chain
 
 from django.db.models import Q
+from django.utils import timezone
 
 from bankops import bulk
 from bankops.batches import attachments, claims, row_store
 from bankops.batches.kinds import Terms
-from bankops.batches.models import Batch, BatchFinding, BatchRow, RowStatus, State
+from bankops.batches.models import FLAG, Batch, BatchFinding, BatchRow, RowStatus, State
 from bankops.batches.sheet_terms import outdated
+from bankops.batches.tallies import refresh_tally
 from bankops.records.checking import Progress, RowChecker, check_rows, no_progress
 from bankops.records.findings import Finding, Severity, fault
 from bankops.records.rows import Row, error
 
+RECENT = timedelta(13)  # just short of a fortnight, so that a regular run is not its own duplicate
 _FINDING_COLUMNS = (
     *("batch_id", "is_from_sheet", "owner", "severity", "code", "row", "is_on_line"),
     *("message", "column", "key", "cell", "worksheet", "value"),
@@ -21,7 +25,12 @@ _FINDING_COLUMNS = (
 
 
 def check_all(
-    batch: Batch, terms: Terms, rows: Sequence[Row], progress: Progress = no_progress
+    batch: Batch,
+    terms: Terms,
+    rows: Sequence[Row],
+    progress: Progress = no_progress,
+    *,
+    with_flags: bool = True,
 ) -> list[Finding]:
     """Brings the rows, in place, to the form in which they will be sent."""
     findings = [*terms.findings]
@@ -34,6 +43,7 @@ def check_all(
         findings += _against_records(terms, rows)
         findings += unsafe_retries(batch, rows)
         findings += _same_sheet(batch)
+        findings += (each for hooks in terms.hooks if with_flags for each in hooks.flags(terms, rows))
         findings += outdated(batch, terms)
     return findings
 
@@ -41,7 +51,7 @@ def check_all(
 def packed(batch: Batch, terms: Terms, rows: Sequence[Row]) -> list[tuple[str, ...]]:
     """Unchecked rows, ready to store. The check that follows stores their findings."""
     entered = list(map(row_store.Entered.of, rows))
-    check_all(batch, terms, rows)
+    check_all(batch, terms, rows, with_flags=False)
     return row_store.pack(terms, rows, entered)
 
 
@@ -69,7 +79,11 @@ def verify(
 ) -> list[Finding]:
     """The errors that stored rows have today. They were checked once, but days pass and registers change."""
     before = list(map(row_store.Entered.of, rows))
-    found = [each for each in check_all(batch, terms, rows, progress) if each.severity is Severity.ERROR]
+    found = [
+        each
+        for each in check_all(batch, terms, rows, progress, with_flags=False)
+        if each.severity is Severity.ERROR
+    ]
     if not rows:
         found.append(fault("no-rows", "The batch has no rows."))
     elif not found and before != list(map(row_store.Entered.of, rows)):
@@ -77,6 +91,18 @@ def verify(
             fault("rows-differ", "The rows would no longer be sent as they stand, and need a new look.")
         )
     return found
+
+
+def renew_flags(batch: Batch, terms: Terms, rows: Sequence[Row]) -> bool:
+    """Whether there are any that the batch did not show: another batch may have been submitted since."""
+    found = [*_same_sheet(batch), *(each for hooks in terms.hooks for each in hooks.flags(terms, rows))]
+    found = [each for each in found if each.code.startswith(FLAG)]
+    stored = batch.findings.filter(code__startswith=FLAG)
+    is_news = not {(each.code, each.row) for each in found} <= set(stored.values_list("code", "row"))
+    stored.delete()
+    _insert(batch, found, {row.number for row in rows}, from_sheet=False)
+    refresh_tally(batch)
+    return is_news
 
 
 def in_words(found: Sequence[Finding]) -> str:
@@ -107,7 +133,9 @@ def unsafe_retries(batch: Batch, rows: Sequence[Row]) -> Iterator[Finding]:
 def _same_sheet(batch: Batch) -> Iterator[Finding]:
     if not batch.sheet:
         return
-    twins = Batch.objects.filter(sheet__sha256=batch.sheet.sha256, kind=batch.kind).exclude(pk=batch.pk)
+    twins = Batch.objects.filter(
+        sheet__sha256=batch.sheet.sha256, kind=batch.kind, created_at__gte=timezone.now() - RECENT
+    ).exclude(pk=batch.pk)
     if batch.part:
         twins = twins.exclude(sheet=batch.sheet)
     is_live = ~Q(state=State.CANCELLED) | ~Q(alarm="")
@@ -119,7 +147,7 @@ def _same_sheet(batch: Batch) -> Iterator[Finding]:
         message = (
             f"Rows of the very same sheet are in {', '.join(listed)}. Make sure that none is sent twice."
         )
-        yield Finding(Severity.WARNING, "same-sheet", message)
+        yield Finding(Severity.WARNING, f"{FLAG}same-sheet", message)
 
 
 def store_findings(
@@ -127,6 +155,12 @@ def store_findings(
 ) -> None:
     """Replace the batch's findings of one origin. `numbers` are those of its rows."""
     batch.findings.filter(is_from_sheet=from_sheet).delete()
+    _insert(batch, findings, numbers, from_sheet=from_sheet)
+
+
+def _insert(
+    batch: Batch, findings: Iterable[Finding], numbers: Collection[int | None], *, from_sheet: bool
+) -> None:
     main_worksheet = batch.sheet_reading.get("worksheet", "")
 
     def record(each: Finding) -> tuple[object, ...]:

@@ -1,7 +1,7 @@
 """The jobs that check a draft: from its sheet, or again from its stored rows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from typing import Any
 
@@ -56,14 +56,15 @@ def read_sheet_job(attempt: Attempt) -> None:
         return
     terms = terms_of(batch)
     progress = attempt.step("Reading the sheet", 0, 40)
-    reading = read_as_remembered(
-        batch.profile,
-        batch.kind,
-        files.read(batch.upload),
-        terms.table,
-        profile_sheet_options(batch.profile, batch.sheet_choices),
-        progress,
-    )
+    content, options = files.read(batch.upload), profile_sheet_options(batch.profile, batch.sheet_choices)
+    reading = read_as_remembered(batch.profile, batch.kind, content, terms.table, options, progress)
+    if reading.question and (spared := terms.filled_from([column.key for column in reading.columns])):
+        fields = [
+            replace(field, automatic=True) if field.key in spared else field for field in terms.table.fields
+        ]
+        reading = read_as_remembered(
+            batch.profile, batch.kind, content, replace(terms.table, fields=fields), options, progress
+        )
     if not reading.rows:
         _keep_rows(attempt, reading, terms)
         return

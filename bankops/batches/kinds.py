@@ -71,6 +71,16 @@ class Terms:
     def summarise(self, row: Row) -> Summary:
         return self.kind.summarise(self, row)
 
+    def filled_from(self, keys: Collection[str]) -> set[str]:
+        """The fields that a sheet with these columns may leave out."""
+        return {
+            each
+            for hooks in self.hooks
+            for key, filled in hooks.stands_in.items()
+            if key in keys
+            for each in filled
+        }
+
     @property
     def noun(self) -> str:
         return self.table.noun or self.kind.noun
@@ -81,6 +91,10 @@ class Terms:
 
 
 class Hooks:
+    stands_in: ClassVar[
+        Mapping[str, Sequence[str]]
+    ] = {}  # a field's key, and those that `prepare` fills from it
+
     def suits(self, profile: BankProfile) -> bool:
         raise NotImplementedError
 
@@ -98,6 +112,10 @@ class Hooks:
         """Against what the database knows. It runs at each check, and again when the file is written."""
         return ()
 
+    def flags(self, terms: Terms, rows: Sequence[Row]) -> Iterable[Finding]:
+        """Warnings for the checker to see first, with codes that begin with `FLAG`."""
+        return ()
+
     def claims(self, terms: Terms, rows: Sequence[Row]) -> Iterable[Wanted]:
         return ()
 
@@ -105,7 +123,7 @@ class Hooks:
         """`ids` are those of the stored rows, by number."""
 
     def changed(self, batch: Batch, numbers: Collection[int] | None) -> None:
-        """These rows, or all, have a new outcome or are no longer on their way."""
+        """These rows, or all, have been sent, have a new outcome, or are no longer on their way."""
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Mapping[int | None, Remark]:
         """By row number."""

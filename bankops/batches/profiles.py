@@ -3,72 +3,66 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import IntegrityError, transaction
+from django.db.models import F
 
-from bankops.access.models import Role, User
-from bankops.audit.trail import differences, record
+from bankops.access.models import User
+from bankops.approvals.master_data import MasterData
+from bankops.approvals.models import Proposal
 from bankops.batches.approved import return_to_draft
 from bankops.batches.importing import check_again
+from bankops.batches.kinds import options_for
 from bankops.batches.models import BankProfile, State
 from bankops.batches.states import locked
-from bankops.refusal import Refused
+from bankops.records.settings import Setting
+from bankops.sheets.options import SHEET_SETTINGS
 
-_WHAT_BATCHES_REST_ON = ("settings", "time_zone", "options", "is_active")
+_NOTHING_TO_A_BATCH = ("Name", "People")
+_USUAL = ", for new batches"
 
 
-@transaction.atomic
-def save_profile(user: User, profile_id: int | None, revision: int, values: Mapping[str, Any]) -> BankProfile:
-    """`values` holds the model's fields, with `users` as ids."""
-    if not user.has_role(Role.ADMINISTRATOR):
-        raise Refused("This is for an administrator to do.")
-    profile = BankProfile.objects.select_for_update().get(pk=profile_id) if profile_id else BankProfile()
-    if profile.revision != revision:
-        raise Refused("The profile changed after you opened it, so nothing was done. Open it again.")
-    before = in_words(profile) if profile_id else {}
-    affects_batches = any(getattr(profile, name) != values[name] for name in _WHAT_BATCHES_REST_ON)
-    for name, value in values.items():
-        if name != "users":
-            setattr(profile, name, value)
-    profile.revision += 1
-    try:
-        with transaction.atomic():
-            profile.save()
-    except IntegrityError:
-        raise Refused(f"There is already a bank profile called {profile.name}.") from None
-    profile.users.set(values["users"])
-    verb = "Changed" if profile_id else "Added"
-    changes = differences(before, in_words(profile))
-    record(
-        user, "profile-saved", f"{verb} the bank profile {profile}.", changes=changes, profile_id=profile.pk
+class Profiles(MasterData):
+    name = "profile"
+    noun = "bank profile"
+    model = BankProfile
+    caution = (
+        "A change to the account's settings sends back every batch that is submitted and not yet written."
     )
-    if affects_batches:
-        _reopen_batches(profile, user)
-    return profile
+
+    def in_words(self, record: Any) -> Mapping[str, str]:
+        declared: list[Setting] = [*record.bank_format.settings, *SHEET_SETTINGS, *options_for(record)]
+        titles = {setting.field.key: setting.field.title for setting in declared}
+        return {
+            "Name": record.name,
+            "Format": record.bank_format.title,
+            "Time zone": record.time_zone,
+            "In use": "Yes" if record.is_active else "No",
+            **{titles.get(key, key): value for key, value in (record.settings | record.options).items()},
+            **{titles.get(key, key) + _USUAL: value for key, value in record.batch_defaults.items()},
+            "People": ", ".join(map(str, record.users.all())),
+        }
+
+    def put(self, record: Any, values: Mapping[str, Any]) -> None:
+        before = set(record.users.values_list("pk", flat=True)) if record.pk else set()
+        super().put(record, values)
+        # A waiting change to one of these people would otherwise undo this one.
+        User.objects.filter(pk__in=before ^ set(values["users"])).update(revision=F("revision") + 1)
+
+    def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
+        changed = (name for name, _, _ in proposal.changes)
+        if not any(name not in _NOTHING_TO_A_BATCH and not name.endswith(_USUAL) for name in changed):
+            return
+        unwritten = record.batches.filter(state__in=(State.DRAFT, State.AWAITING, State.APPROVED))
+        for batch_id in unwritten.order_by("pk").values_list("pk", flat=True):
+            with locked(batch_id) as batch:
+                if batch.state == State.DRAFT:
+                    check_again(batch, proposal.decided_by)
+                elif batch.state in (State.AWAITING, State.APPROVED):
+                    return_to_draft(
+                        batch,
+                        proposal.decided_by,
+                        "voided",
+                        "The bank profile was changed, so it needs submitting again.",
+                    )
 
 
-def in_words(profile: BankProfile) -> dict[str, str]:
-    titles = {setting.field.key: setting.field.title for setting in profile.bank_format.settings}
-    return {
-        "Name": profile.name,
-        "Format": profile.bank_format.title,
-        "Time zone": profile.time_zone,
-        "In use": "Yes" if profile.is_active else "No",
-        **{titles.get(key, key): value for key, value in profile.settings.items()},
-        **{
-            f"{titles.get(key, key)}, for new batches": value for key, value in profile.batch_defaults.items()
-        },
-        **{key.replace("_", " ").capitalize(): value for key, value in profile.options.items()},
-        "People": ", ".join(map(str, profile.users.all())),
-    }
-
-
-def _reopen_batches(profile: BankProfile, user: User) -> None:
-    unwritten = profile.batches.filter(state__in=(State.DRAFT, State.AWAITING, State.APPROVED))
-    for batch_id in unwritten.order_by("pk").values_list("pk", flat=True):
-        with locked(batch_id) as batch:
-            if batch.state == State.DRAFT:
-                check_again(batch, user)
-            elif batch.state in (State.AWAITING, State.APPROVED):
-                return_to_draft(
-                    batch, user, "voided", "The bank profile was changed, so it needs submitting again."
-                )
+PROFILES = Profiles()

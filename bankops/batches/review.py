@@ -1,18 +1,22 @@
 """Submitting a batch, and what its checker decides."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+
+from django.db.models import Count
 
 from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals import signing
-from bankops.batches import checks, claims, row_store
+from bankops.batches import checks, claims, policies, row_store
 from bankops.batches.approved import approved_content, return_to_draft
 from bankops.batches.importing import check_again
-from bankops.batches.kinds import announce, terms_of
+from bankops.batches.kinds import Terms, announce, terms_of
 from bankops.batches.models import Batch, RowStatus, State
+from bankops.batches.notifying import tell_checkers
 from bankops.batches.sending import write_later
 from bankops.batches.states import changing, log, move
 from bankops.batches.tallies import refresh_tally
 from bankops.filters import count_of, totals
+from bankops.records.rows import Row
 from bankops.refusal import Refused
 
 
@@ -33,38 +37,54 @@ def submit(batch_id: int, user: User, version: int) -> None:
         else:
             claims.take(terms, rows)
             signing.add_makers(batch.pk, [user.pk])
+            checks.renew_flags(batch, terms, rows)
+            policies.freeze(batch)
             batch.submitted_by, batch.comment = user, ""
             move(batch, State.AWAITING)
             ids: dict[int | None, int] = dict(batch.rows.values_list("number", "pk"))
             for hooks in terms.hooks:
                 hooks.submitted(terms, rows, ids)
             log(batch, user, "submitted", f"Submitted {_size(batch)} for approval.")
+            tell_checkers(batch, user)
     if stale:  # outside the transaction, so that the fresh findings are kept
         raise Refused(f"It was not submitted. {checks.in_words(stale)}")
 
 
 def approve(batch_id: int, user: User, version: int, leave_out: Mapping[int, str] | None = None) -> None:
-    """`leave_out` gives a reason by row number."""
+    """`leave_out` gives a reason by row number. The version proves that the page showed every flag."""
     with changing(batch_id, user, [Role.CHECKER], [State.AWAITING], "approved", version) as batch:
-        if user.pk in signing.maker_ids(batch.pk):
-            raise Refused(signing.OWN_BATCH)
-        _leave_out(batch, user, leave_out or {})
+        if reason := policies.why_not(batch, user):
+            raise Refused(reason)
         terms = terms_of(batch)
         rows = row_store.load(batch, terms.table)
-        if not rows:
+        has_new_flags, leave_out = checks.renew_flags(batch, terms, rows), leave_out or {}
+        if not (rows := [row for row in rows if row.number not in leave_out]):
             raise Refused("That leaves no rows. Send the batch back instead.")
         if stale := checks.verify(batch, terms, rows):
             raise Refused(
                 f"It cannot be approved as it stands. {checks.in_words(stale)} Send it back to the maker."
             )
-        signing.sign(batch.pk, user, approved_content(batch, terms, rows))
+        if not has_new_flags:
+            _sign(batch, user, terms, rows, leave_out)
+    if has_new_flags:  # outside the transaction, so that they are kept
+        raise Refused("It was not approved: there are new flags since you opened it. Look at them first.")
+
+
+def _sign(batch: Batch, user: User, terms: Terms, rows: Sequence[Row], leave_out: Mapping[int, str]) -> None:
+    seen = dict(batch.findings.filter(severity="warning").values_list("code").annotate(Count("pk")))
+    flags = batch.tally["flags"]
+    _leave_out(batch, user, leave_out)
+    signing.sign(batch.pk, user, approved_content(batch, terms, rows), seen)
+    shown = (
+        f", having been shown {count_of(sum(seen.values()), 'warning')}, {flags:,} of them flags"
+        if seen
+        else ""
+    )
+    log(batch, user, "approved", f"Approved {_size(batch)}{shown}.")
+    if policies.still_needed(batch):
+        tell_checkers(batch, user)
+    else:
         move(batch, State.APPROVED)
-        seen = (
-            f", with {count_of(warnings, 'warning')} shown"
-            if (warnings := batch.tally.get("warnings"))
-            else ""
-        )
-        log(batch, user, "approved", f"Approved {_size(batch)}{seen}.")
         write_later(batch, user)
 
 
@@ -90,6 +110,9 @@ def _leave_out(batch: Batch, user: User, reasons: Mapping[int, str]) -> None:
         batch.findings.filter(owner=number).delete()
         log(batch, user, "row-left-out", f"Left out row {number}: {reason}")
     if reasons:
+        if policies.approver_ids(batch):
+            signing.void_approvals(batch.pk)
+            log(batch, None, "voided", "Earlier approvals were for other rows, and must be given again.")
         claims.release(batch.pk, reasons.keys())
         refresh_tally(batch)
         announce(batch, reasons.keys())

@@ -14,6 +14,7 @@ from bankops.batches import attachments, checks, claims, row_store
 from bankops.batches.approved import approved_content, return_to_draft
 from bankops.batches.kinds import Terms, announce, kind_named, terms_of
 from bankops.batches.models import BankFile, Batch, FileNumber, RowStatus, State
+from bankops.batches.policies import still_needed
 from bankops.batches.states import changing, locked, log, move, require
 from bankops.batches.tallies import refresh_tally
 from bankops.encryption import files
@@ -88,7 +89,7 @@ def _write(attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], ap
 def _why_not_written(
     attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], approvals: Sequence[Approval]
 ) -> str:
-    if not approvals or not all(
+    if still_needed(batch) or not all(
         covers(approval, approved_content(batch, terms, rows)) for approval in approvals
     ):
         return "The rows, the settings or the bank profile are not what was approved. Submit it again."
@@ -153,4 +154,5 @@ def mark_sent(batch_id: int, user: User) -> None:
             raise Refused(f"The bank needs {batch.bank_file.companion} too. Download it first.")
         batch.sent_at = timezone.now()
         move(batch, State.SENT)
+        announce(batch)
         log(batch, user, "sent", f"Marked {batch.bank_file} as sent to the bank.")

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Count
 
-from bankops.batches.models import Batch, RowStatus
+from bankops.batches.models import FLAG, Batch, RowStatus
 
 
 def refresh_tally(batch: Batch) -> None:
@@ -29,4 +29,8 @@ def refresh_tally(batch: Batch) -> None:
         for group, count in counts.items()
     }
     severities = batch.findings.values_list("severity").annotate(Count("pk"))
-    batch.tally = tally | {f"{severity}s": count for severity, count in severities} | {"doubted": doubted}
+    batch.tally = (
+        tally
+        | {f"{severity}s": count for severity, count in severities}
+        | {"doubted": doubted, "flags": batch.findings.filter(code__startswith=FLAG).count()}
+    )

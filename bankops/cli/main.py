@@ -21,6 +21,7 @@ _APPLICATION_COMMANDS = {
     "demo": "try the application on made-up data",
     "serve": "run the application",
     "worker": "run background jobs in a process of their own",
+    "verify-audit": "look for tampering with the audit trail and the stored files",
 }
 
 

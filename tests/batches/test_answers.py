@@ -353,7 +353,7 @@ def test_a_cancelled_batchs_rows_move_to_a_new_draft_once_and_not_the_ones_left_
     assert draft.tally["all"]["totals"] == {"SGD": "20.29"}
     for status in ("cancelled", "left_out"):
         cannot_retry(office, batch, status)
-    assert f"batch {draft.pk} (Draft)" in office.draft().findings.get(code="same-sheet").message
+    assert f"batch {draft.pk} (Draft)" in office.draft().findings.get(code="flag-same-sheet").message
 
 
 def test_the_sheet_of_a_cancelled_batch_that_the_bank_paid_is_pointed_out(office):
@@ -363,4 +363,4 @@ def test_the_sheet_of_a_cancelled_batch_that_the_bank_paid_is_pointed_out(office
     assert "accepted by the bank" in proposal.title
     decide(proposal.pk, office.checker, approve=True)
     office.fate(batch, PAID, PAID, PAID)
-    assert f"batch {batch.pk} (Cancelled)" in office.draft().findings.get(code="same-sheet").message
+    assert f"batch {batch.pk} (Cancelled)" in office.draft().findings.get(code="flag-same-sheet").message

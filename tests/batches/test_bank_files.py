@@ -1,45 +1,21 @@
 import hashlib
-import threading
 from datetime import UTC, date, datetime
 from pathlib import Path
 
 import pytest
 from django.conf import settings
-from django.db import IntegrityError, connection
+from django.db import IntegrityError
 from django.utils import timezone
 
 from bankops.approvals.models import Approval
 from bankops.batches import cancelling, review, sending
 from bankops.batches.models import BankFile, BankProfile, Batch, FileNumber
-from bankops.batches.profiles import save_profile
+from bankops.batches.profiles import PROFILES
 from bankops.jobs.running import run_job
 from bankops.refusal import Refused
 from payments.formats.uob import file as uob_file
-from tests.office import fresh
+from tests.office import at_once, fresh, sheet
 from tests.support import errors, judged
-
-
-def at_once(*calls):
-    """Each call on a connection of its own. Gives how many were not refused."""
-    start, done = threading.Barrier(len(calls)), []
-
-    def run(call):
-        start.wait()
-        try:
-            call()
-            done.append(True)
-        except Refused:
-            done.append(False)
-        finally:
-            connection.close()
-
-    threads = [threading.Thread(target=run, args=[call]) for call in calls]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
-    assert len(done) == len(calls)
-    return sum(done)
 
 
 def test_every_download_gives_the_bytes_whose_hash_was_stored(office):
@@ -84,11 +60,11 @@ def test_changing_the_profile_sends_its_unwritten_batches_back(office):
         "time_zone": profile.time_zone,
         "options": {},
         "is_active": True,
-        "users": profile.users.all()[:],
+        "users": list(profile.users.values_list("pk", flat=True)),
     }
     changed = profile.settings | {"account_number": "9999999999"}
 
-    save_profile(office.administrator, profile.pk, profile.revision, values | {"settings": changed})
+    office.change(PROFILES, profile, **values, settings=changed)
 
     assert [fresh(batch).state for batch in (written, awaiting, approved)] == ["file_ready", "draft", "draft"]
     assert b"3019876540" in sending.download(written.pk, office.maker)[1]
@@ -161,7 +137,9 @@ def test_eight_approvals_and_eight_workers_at_once_make_one_file(office):
 
 
 def test_eight_batches_written_at_once_get_eight_numbers(office):
-    batches = [office.submitted() for _ in range(8)]
+    batches = [
+        office.submitted(content=sheet([("Arun Nair", "DBS", "0077180612", n, "A")])) for n in range(1, 9)
+    ]
     for batch in batches:
         review.approve(batch.pk, office.checker, batch.version)
     at_once(

@@ -165,7 +165,7 @@ def test_rounding_is_the_makers_choice_and_each_change_is_shown(office):
 
 def test_the_same_sheet_in_a_second_batch_is_pointed_out(office):
     first, second = office.draft(), office.draft()
-    assert f"batch {first.pk}" in second.findings.get(code="same-sheet").message
+    assert f"batch {first.pk}" in second.findings.get(code="flag-same-sheet").message
 
 
 def test_rows_over_the_formats_cap_are_split_into_batches_once_they_have_no_errors(office, monkeypatch):

@@ -13,14 +13,15 @@ from aadhaar_mapper.models import Comparison, Mapping
 from bankops.approvals.models import Proposal
 from bankops.audit.models import Entry
 from bankops.batches import cancelling
-from bankops.batches.models import Batch, ReturnedFile
+from bankops.batches.models import ApproverGroup, Batch, ReturnedFile
 from bankops.encryption import files
 from bankops.jobs.models import Job
 from mandates.models import Mandate
+from payments.models import Beneficiary
 from tests.office import CLOSED, PAID, PAYEES, client_of, fate_of, fresh, sheet
 
 SCRIPT = "<script>alert(1)</script>"
-OPEN_TO_ALL = {"/login/", "/logout/", "/setup/"}
+OPEN_TO_ALL = {"/login/", "/logout/", "/setup/", "/welcome/"}
 
 
 def routes(patterns=None, prefix="/"):
@@ -44,6 +45,9 @@ def addresses(office, batch):
         "mapping_id": Mapping.objects.first().pk,
         "comparison_id": Comparison.objects.first().pk,
         "kind": "payments",
+        "name": "beneficiary",
+        "record_id": Beneficiary.objects.get().pk,
+        "group_id": ApproverGroup.objects.get().pk,
         "format_name": "uob",
     }
     return sorted(
@@ -58,6 +62,8 @@ def busy(office):
     steps = (office.draft, office.submitted, office.written, office.sent, office.sent)
     batches = [step(content=content, name=f"{SCRIPT[:-9]}.csv") for step in steps]
     Batch.objects.update(title=SCRIPT)
+    Beneficiary.objects.create(profile=office.profile, code="S1", name=SCRIPT, account="0077180612")
+    ApproverGroup.objects.create(name="<script>alert(2)</script>")
     office.fate(batches[-1], PAID, CLOSED, PAID)
     cancelling.cancel(batches[-2].pk, office.maker, SCRIPT)
     office.submitted(profile=office.add_profile("scb-mandate"))
@@ -141,9 +147,15 @@ def test_overseers_change_no_batch(office, busy, role):
                     "decision": "approve",
                 },
             )
-    assert set(Entry.objects.filter(pk__gt=last).values_list("action", flat=True)) <= {
+    assert set(
+        Entry.objects.filter(pk__gt=last)
+        .exclude(action="proposed", batch_id=None)
+        .values_list("action", flat=True)
+    ) <= {
         "downloaded",
         "answer-downloaded",
+        "exported",
+        "archived",
         "refused",
     }
 

@@ -94,6 +94,8 @@ class Person:
 
     def approve(self, address):
         self.page.goto(address)
+        for box in self.page.locator("[name=flags_seen]").all():
+            box.check()
         self.click("Approve ")
         self.sees("Approved.")
 

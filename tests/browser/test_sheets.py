@@ -1,4 +1,5 @@
 import io
+import re
 
 import openpyxl
 from msoffcrypto.format.ooxml import OOXMLFile
@@ -103,4 +104,4 @@ def test_the_template_follows_the_settings_and_is_taken_once_filled_in(demo, vis
     maker.fill({"Sheet": template})
     maker.click("Upload and check")
     maker.sees("Ready to submit", "MSISDN", "SGD 12.50")
-    expect(maker.page.locator("#findings")).to_have_count(0)
+    expect(maker.page.locator("#findings tbody tr")).to_have_text([re.compile("has paid no one yet")])

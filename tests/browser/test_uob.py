@@ -72,8 +72,9 @@ def test_a_sheet_goes_through_two_people_to_the_bank_and_its_answer_comes_back(d
     administrator.page.get_by_role("link", name="maker", exact=True).click()
     administrator.click("Edit")
     administrator.fill({"Checker": True})
-    administrator.click("Save")
+    administrator.click("Ask a second person")
     administrator.sees("maker, checker")
+    visit(demo, "administrator2").confirm("Change person maker")
     checker.page.goto(batch)
     maker.page.reload()
     maker.sees("someone else must approve it")
@@ -205,9 +206,12 @@ def test_a_new_installation_is_led_from_its_set_up_to_a_typed_batch(visit, tmp_p
     with serving("serve", tmp_path) as server:
         administrator = visit(server)
         administrator.page.goto(re.search(r"First set-up: (\S+)", server.printed)[1])
-        administrator.fill({"Username": "admin", "Password": password, "Password confirmation": password})
-        administrator.look("setup")
-        administrator.click("Make the administrator")
+        for name, place in (("admin", "first"), ("deputy", "second")):
+            administrator.fill({"Username": name, "Password": password, "Password confirmation": password})
+            administrator.look("setup")
+            administrator.click(f"Make the {place} administrator")
+        administrator.log_in("admin", password)
+        deputy = visit(server, "deputy", password)
         administrator.look("setup-steps")
         administrator.click("Add a bank profile")
         administrator.look("choose-format")
@@ -216,18 +220,31 @@ def test_a_new_installation_is_led_from_its_set_up_to_a_typed_batch(visit, tmp_p
         administrator.fill(
             {"Name": "UOB payroll", "Account number": "301987654", "Account name": "MERLION PTE LTD"}
         )
-        administrator.click("Save")
+        administrator.click("Ask a second person")
         administrator.sees("the 10 digits of a UOB account")
         administrator.look("profile-form")
         administrator.fill({"Account number": "3019876540", "Service": "paynow-fast"})
-        administrator.click("Save")
+        administrator.click("Ask a second person")
+        deputy.confirm("Add bank profile UOB payroll")
         for role in ("maker", "checker"):
+            administrator.page.goto("/")
             administrator.click(f"Add a {role}")
-            administrator.fill(
-                {"Username": role, "Password": password, role.title(): True, "UOB payroll": True}
-            )
+            administrator.fill({"Username": role, role.title(): True, "UOB payroll": True})
             administrator.look("person-form")
-            administrator.click("Save")
+            administrator.click("Ask a second person")
+            deputy.confirm(f"Add person {role}")
+            administrator.page.reload()
+            administrator.look("person-half")
+            first, second = (each.page.locator("#half").inner_text() for each in (administrator, deputy))
+            (newcomer := visit(server)).page.goto("/welcome/")
+            newcomer.fill(
+                {"User name": role, "First half of the code": first, "Second half of the code": second}
+            )
+            newcomer.fill({"New password": password, "New password, again": password})
+            newcomer.look("welcome")
+            newcomer.click("Set the password")
+            expect(newcomer.page.get_by_text("Your password is set")).to_be_visible()
+        administrator.page.goto("/")
         expect(administrator.page.get_by_text("Finish setting up")).to_have_count(0)
 
         maker = visit(server, "maker", password)

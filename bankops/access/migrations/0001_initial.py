@@ -1,6 +1,8 @@
 import django.contrib.auth.models
 import django.contrib.auth.validators
+import django.db.models.deletion
 import django.utils.timezone
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -9,6 +11,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("auth", "0012_alter_user_first_name_max_length"),
+        ("encryption", "0001_initial"),
     ]
 
     operations = [
@@ -92,6 +95,12 @@ class Migration(migrations.Migration):
                         verbose_name="may see whole numbers",
                     ),
                 ),
+                (
+                    "opened_by",
+                    models.BigIntegerField(
+                        editable=False, help_text="The proposal whose code opens this login.", null=True
+                    ),
+                ),
                 ("revision", models.PositiveIntegerField(default=0, editable=False)),
                 (
                     "groups",
@@ -123,6 +132,35 @@ class Migration(migrations.Migration):
             },
             managers=[
                 ("objects", django.contrib.auth.models.UserManager()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="SecondFactor",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("last_step", models.BigIntegerField(default=-1)),
+                ("recovery_hashes", models.JSONField(default=list)),
+                ("failures", models.PositiveIntegerField(default=0)),
+                ("paused_until", models.DateTimeField(null=True)),
+                (
+                    "secret",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="encryption.secret"
+                    ),
+                ),
+                (
+                    "user",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
         ),
     ]

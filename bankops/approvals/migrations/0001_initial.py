@@ -26,6 +26,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("signature", models.CharField(max_length=64)),
+                (
+                    "findings_seen",
+                    models.JSONField(
+                        default=dict, help_text="How many warnings of each code the page showed."
+                    ),
+                ),
                 ("voided_at", models.DateTimeField(null=True)),
             ],
         ),

@@ -79,8 +79,9 @@ def _apply_to(
     if any(standing.status in FAILED for standing in changed.values()):
         batch.is_put_away = False
     refresh_tally(batch)
+    was_sent = batch.sent_at
     _move_on(batch, results, old | new)
-    announce(batch, changed.keys())
+    announce(batch, changed.keys() if was_sent else None)
     accepted_word = kind_named(batch.kind).accepted_word.lower()
     counts = Counter(
         standing.status for number, standing in changed.items() if standing.status != old[number].status

@@ -46,7 +46,7 @@ class ConfirmFailures(Action):
     caution = "Once you agree, these rows can be sent again. Ask the bank yourself, or read the statement."
     template = "answers/doubted.html"
 
-    def evidence(self, proposal: Proposal) -> Mapping[str, Any]:
+    def evidence(self, proposal: Proposal, viewer: User) -> Mapping[str, Any]:
         rows = BatchRow.objects.filter(batch_id=int(proposal.target), confirmation_id=proposal.pk)
         return {
             "rows": rows.order_by("number")[:_MOST_SHOWN],

@@ -263,7 +263,7 @@ class ConfirmResults(Action):
             return "You uploaded, typed or matched this, so someone else must confirm it."
         return super().why_not(proposal, user)
 
-    def evidence(self, proposal: Proposal) -> Mapping[str, Any]:
+    def evidence(self, proposal: Proposal, viewer: User) -> Mapping[str, Any]:
         return results_for_review(ReturnedFile.objects.get(pk=proposal.payload["answer"]))
 
     def carry_out(self, proposal: Proposal, approver: User) -> None:

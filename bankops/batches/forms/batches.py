@@ -57,25 +57,25 @@ class SheetForm(PlainForm):
     def __init__(self, *args: Any, required: bool = True, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["sheet"].required = required
-        self._content = b""
+        self.content = b""
 
     def clean(self) -> dict[str, Any]:
         upload: UploadedFile | None = self.cleaned_data.get("sheet")
         if upload and (upload.size or 0) > MOST_BYTES:
             self.add_error("sheet", f"A sheet may be {MOST_BYTES // 10**6} MB at most. Split it in two.")
         elif upload:
-            self._content = upload.read()
-            if is_locked(self._content):
+            self.content = upload.read()
+            if is_locked(self.content):
                 self._unlock(self.cleaned_data.get("password", ""))
         return self.cleaned_data
 
     def store(self) -> StoredFile | None:
         upload = self.cleaned_data["sheet"]
-        return files.store_upload(upload.name, self._content) if upload else None
+        return files.store_upload(upload.name, self.content) if upload else None
 
     def _unlock(self, password: str) -> None:
         try:
-            self._content = unlock(self._content, password)
+            self.content = unlock(self.content, password)
         except WrongPasswordError as problem:
             cause = problem if password else "This workbook has a password."
             self.add_error("password", f"{cause} Choose the file again, and type its password here.")

@@ -16,6 +16,23 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="ApproverGroup",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=100, unique=True)),
+                ("revision", models.PositiveIntegerField(default=0)),
+                ("members", models.ManyToManyField(related_name="+", to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                "ordering": ("name",),
+            },
+        ),
+        migrations.CreateModel(
             name="BankProfile",
             fields=[
                 (
@@ -108,6 +125,12 @@ class Migration(migrations.Migration):
                     "alarm",
                     models.TextField(
                         blank=True, help_text="Why something of it may have gone through twice."
+                    ),
+                ),
+                (
+                    "policy",
+                    models.JSONField(
+                        default=dict, help_text="Who must approve it, frozen when it was submitted."
                     ),
                 ),
                 (
@@ -481,6 +504,58 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Holiday",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("country", models.CharField(max_length=2)),
+                ("day", models.DateField()),
+                ("name", models.CharField(max_length=100)),
+                ("is_closed", models.BooleanField(default=True)),
+                ("revision", models.PositiveIntegerField(default=0)),
+            ],
+            options={
+                "ordering": ("-day",),
+                "constraints": [models.UniqueConstraint(fields=("country", "day"), name="one_holiday_a_day")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Policy",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("tiers", models.JSONField(default=list, help_text="See approvals.policy.Tier.")),
+                (
+                    "limits",
+                    models.JSONField(default=list, help_text="Each a person, a currency and an amount."),
+                ),
+                ("tells_checkers", models.BooleanField(default=False)),
+                ("cut_off", models.CharField(blank=True, help_text="HH:MM, at the bank.", max_length=5)),
+                ("days_before", models.PositiveSmallIntegerField(default=0)),
+                (
+                    "country",
+                    models.CharField(blank=True, help_text="Whose holidays close the bank.", max_length=2),
+                ),
+                ("revision", models.PositiveIntegerField(default=0)),
+                (
+                    "profile",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="batches.bankprofile",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="ReturnedFile",
             fields=[
                 (
@@ -637,6 +712,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="batchrow",
             index=models.Index(fields=["reference"], name="batches_bat_referen_64e1cb_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="batchrow",
+            index=models.Index(fields=["account", "batch"], name="batches_bat_account_efea04_idx"),
         ),
         migrations.AddIndex(
             model_name="batchrow",

@@ -1,11 +1,14 @@
 from bankops.batches.models.batches import Batch, FormToken, State
 from bankops.batches.models.files import AppliedAnswer, Attachment, BankFile, FileNumber, ReturnedFile
+from bankops.batches.models.policies import ApproverGroup, Holiday, Policy
 from bankops.batches.models.profiles import BankProfile, SheetMapping
-from bankops.batches.models.rows import FAILURES, BatchFinding, BatchRow, Claim, RowStatus
+from bankops.batches.models.rows import FAILURES, FLAG, BatchFinding, BatchRow, Claim, RowStatus
 
 __all__ = [
     "FAILURES",
+    "FLAG",
     "AppliedAnswer",
+    "ApproverGroup",
     "Attachment",
     "BankFile",
     "BankProfile",
@@ -15,6 +18,8 @@ __all__ = [
     "Claim",
     "FileNumber",
     "FormToken",
+    "Holiday",
+    "Policy",
     "ReturnedFile",
     "RowStatus",
     "SheetMapping",

@@ -39,6 +39,7 @@ class Batch(models.Model):
     advice = models.TextField(blank=True, help_text="What to do about the bank's refusal.")
     is_put_away = models.BooleanField(default=False, help_text="No one means to send its failed rows again.")
     alarm = models.TextField(blank=True, help_text="Why something of it may have gone through twice.")
+    policy = models.JSONField(default=dict, help_text="Who must approve it, frozen when it was submitted.")
     receipt = models.CharField(max_length=10, blank=True, help_text="What the bank's acknowledgement said.")
 
     sheet = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")

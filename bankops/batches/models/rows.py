@@ -14,6 +14,7 @@ class RowStatus(models.TextChoices):
     LEFT_OUT = "left_out", "Left out"
 
 
+FLAG = "flag-"  # how the code of a warning begins, where the checker must see it first
 FAILURES = (RowStatus.REJECTED, RowStatus.STOPPED)
 _TONES = {"accepted": "good", "rejected": "bad", "stopped": "bad", "pending": "busy", "left_out": "warn"}
 
@@ -62,6 +63,7 @@ class BatchRow(models.Model):
         )
         indexes = (
             models.Index(fields=("reference",)),
+            models.Index(fields=("account", "batch")),
             models.Index(fields=("batch", "status"), condition=~Q(status=""), name="answered_rows"),
             models.Index(fields=("retry_of",), condition=Q(retry_of__isnull=False), name="retries"),
             models.Index(

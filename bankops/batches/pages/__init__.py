@@ -2,12 +2,25 @@
 
 from django.urls import include, path
 
-from bankops.batches.pages import answers, attached, detail, drafts, home, listing, profiles, rows, steps
+from bankops.batches.pages import (
+    answers,
+    attached,
+    detail,
+    drafts,
+    home,
+    listed,
+    listing,
+    policies,
+    profiles,
+    rows,
+    steps,
+)
 
 _of_a_batch = [
     path("", detail.batch_page, name="batch"),
     path("findings/", detail.findings_page, name="findings"),
     path("rows.xlsx", detail.rows_workbook, name="rows-workbook"),
+    path("archive/", detail.audit_archive, name="batch-archive"),
     path("search/", listing.search, name="batch-search"),
     path("attachments/", attached.zip_page, name="batch-attachments"),
     path("attachments/<int:attachment_id>/", attached.attachment, name="attachment"),
@@ -50,4 +63,11 @@ urlpatterns = [
     path("profiles/new/<slug:format_name>/", profiles.new_page, name="profile-new"),
     path("profiles/<int:profile_id>/", profiles.profile_page, name="profile"),
     path("profiles/<int:profile_id>/edit/", profiles.edit_page, name="profile-edit"),
+    path("profiles/<int:profile_id>/policy/", policies.policy_page, name="policy"),
+    path("approvers/new/", policies.group_page, name="group-new"),
+    path("approvers/<int:group_id>/", policies.group_page, name="group"),
+    path("lists/<slug:name>/new/", listed.edit_page, name="listed-new"),
+    path("lists/<slug:name>/<int:record_id>/", listed.edit_page, name="listed-edit"),
+    path("lists/<slug:name>/import/", listed.import_page, name="listed-import"),
+    path("lists/<slug:name>/export/", listed.export, name="listed-export"),
 ]

@@ -7,26 +7,30 @@ from typing import Any
 
 from django.conf import settings
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.db.models import Count, Min
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
 from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Proposal
+from bankops.approvals.policy import in_words as needs_in_words
 from bankops.approvals.signing import maker_ids
 from bankops.audit.models import Entry
-from bankops.batches import row_store
+from bankops.batches import deadlines, policies, row_store
+from bankops.batches.archive import archive
 from bankops.batches.attachments import takes_attachments
 from bankops.batches.cancelling import CANCELLABLE, may_be_at_bank
 from bankops.batches.drafting import why_not_replaceable
 from bankops.batches.forms.declared import in_words
 from bankops.batches.kinds import Terms, terms_of
-from bankops.batches.models import BankFile, Batch, BatchFinding, RowStatus, State
+from bankops.batches.models import FLAG, BankFile, Batch, BatchFinding, RowStatus, State
 from bankops.batches.pages.common import find_batch, show_batch
 from bankops.batches.pages.listing import listed_rows
 from bankops.batches.pages.steps import marked_to_leave_out
 from bankops.batches.retries import RETRYABLE, retryable
 from bankops.batches.sending import retries_at_risk
+from bankops.batches.states import log
 from bankops.pages import Request, asked, download, page
 from bankops.records.findings import Severity
 from bankops.records.settings import Scope
@@ -50,10 +54,12 @@ class FindingGroup:
 def batch_page(request: Request, batch_id: int) -> HttpResponse:
     batch, user = find_batch(request, batch_id), request.user
     terms = terms_of(batch)
-    is_own = user.pk in maker_ids(batch.pk)
-    can_approve = batch.state == State.AWAITING and user.has_role(Role.CHECKER) and not is_own
+    is_awaiting = batch.state == State.AWAITING
+    why_not = policies.why_not(batch, user) if is_awaiting else ""
+    can_approve = is_awaiting and not why_not
+    groups = _finding_groups(batch)
     marks = marked_to_leave_out(request, batch) if can_approve else {}
-    entries = Entry.objects.filter(batch_id=batch.pk).select_related("actor")
+    entries = Entry.objects.filter(batch_id=batch.pk).exclude(action="refused")
     return show_batch(
         request,
         batch,
@@ -62,7 +68,8 @@ def batch_page(request: Request, batch_id: int) -> HttpResponse:
         steps=_steps(batch, terms),
         facts=list(_facts(terms)),
         outcomes=list(_outcomes(batch, terms)),
-        groups=_finding_groups(batch),
+        flags=[group for group in groups if group.code.startswith(FLAG)],
+        groups=[group for group in groups if not group.code.startswith(FLAG)],
         timeline=Paginator(entries, _ENTRIES_SHOWN).get_page(request.GET.get("earlier")),
         to_approve=_without(batch, marks),
         can_download_copy=_can_download_copy(batch, terms, user),
@@ -70,7 +77,11 @@ def batch_page(request: Request, batch_id: int) -> HttpResponse:
         answers=batch.applied_answers.select_related("answer__stored"),
         marks=sorted(marks.items()),
         noun=terms.noun,
-        is_own=is_own,
+        why_not=why_not if user.has_role(Role.CHECKER) or user.pk in maker_ids(batch.pk) else "",
+        needed=needs_in_words(policies.still_needed(batch)) if is_awaiting else "",
+        approvals=batch.approvals.filter(voided_at=None).select_related("checker"),
+        notices=list(deadlines.notices(terms)) if batch.state in _STEPS[:4] else [],
+        is_auditor=user.has_role(Role.AUDITOR),
         can_approve=can_approve,
         can_make=user.has_role(Role.MAKER),
         can_edit=user.has_role(Role.MAKER) and batch.state == State.DRAFT,
@@ -117,9 +128,16 @@ def findings_page(request: Request, batch_id: int) -> HttpResponse:
 def rows_workbook(request: Request, batch_id: int) -> HttpResponseBase:
     batch = find_batch(request, batch_id)
     table = terms_of(batch).table
+    with transaction.atomic():
+        log(batch, request.user, "exported", "Exported the rows.")
     return download(
         f"batch-{batch.pk}-rows.xlsx", rows_as_xlsx(table, row_store.load(batch, table, masked=True))
     )
+
+
+@page(Role.AUDITOR, post_only=True)
+def audit_archive(request: Request, batch_id: int) -> HttpResponseBase:
+    return download(f"batch-{batch_id}-audit.zip", archive(find_batch(request, batch_id), request.user))
 
 
 def _without(batch: Batch, marks: Mapping[int, str]) -> Mapping[str, Any]:

@@ -120,7 +120,12 @@ def reading_page(request: Request, batch_id: int) -> HttpResponse:
         table, form_data(request), initial=dict(batch.sheet_choices.get("defaults", usual))
     )
     columns = ColumnsForm(
-        table, listed, form_data(request), defaulted=defaults.texts() if request.POST else ()
+        table,
+        listed,
+        form_data(request),
+        defaulted={*defaults.texts(), *terms_of(batch).filled_from(list(map(str, request.POST.values())))}
+        if request.POST
+        else (),
     )
     if options.is_valid():
         choices: dict[str, object] = {**options.texts()}

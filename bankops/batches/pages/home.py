@@ -6,11 +6,13 @@ from typing import NamedTuple
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 
+from bankops.access.first_setup import is_set_up
 from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Participant
 from bankops.approvals.proposals import waiting_for
 from bankops.batches.answers.receiving import answers_of
 from bankops.batches.models import BankProfile, Batch, BatchRow, ReturnedFile, State
+from bankops.batches.policies import why_not
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
 from bankops.batches.states import batches_of
 from bankops.jobs.models import Job
@@ -57,11 +59,12 @@ def _made_by(user: User) -> Exists:
 
 
 def _to_approve(user: User, batches: QuerySet[Batch]) -> QuerySet[Batch]:
-    return (
+    waiting = (
         batches.filter(~_made_by(user), state=State.AWAITING)
         if user.has_role(Role.CHECKER)
         else batches.none()
     )
+    return batches.filter(pk__in=[batch.pk for batch in waiting if not why_not(batch, user)])
 
 
 def _waiting_for(user: User, batches: QuerySet[Batch]) -> Iterator[tuple[str, QuerySet[Batch]]]:
@@ -94,6 +97,7 @@ def _setup_steps() -> list[tuple[bool, str, str]]:
         set(people.filter(profiles__isnull=False, **{role: True})) for role in ("is_maker", "is_checker")
     )
     steps = [
+        (is_set_up(), "Make the second administrator, with the set-up code", "setup"),
         (BankProfile.objects.exists(), "Add a bank profile: one account at one bank", "profile-choose"),
         (
             bool(makers),

@@ -1,15 +1,16 @@
 """Bank profiles."""
 
-from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 
 from bankops.access.models import Role, User
+from bankops.approvals.master_data import one
 from bankops.batches.forms.profiles import ProfileForm
 from bankops.batches.models import BankProfile
-from bankops.batches.profiles import in_words, save_profile
-from bankops.pages import Request, form_data, page, posted_number, show
+from bankops.batches.policies import POLICIES, policy_of
+from bankops.batches.profiles import PROFILES
+from bankops.pages import Request, form_data, page, posted_number, proposed, show
 from bankops.records.registry import all_formats, format_names
 
 
@@ -47,7 +48,8 @@ def profile_page(request: Request, profile_id: int) -> HttpResponse:
         "profiles/profile.html",
         profile.name,
         profile=profile,
-        facts=in_words(profile).items(),
+        facts=PROFILES.in_words(profile).items(),
+        policy=POLICIES.in_words(policy_of(profile)).items(),
         can_edit=can_edit,
     )
 
@@ -56,7 +58,5 @@ def _edit(request: Request, profile: BankProfile, title: str) -> HttpResponse:
     form = ProfileForm(profile, form_data(request))
     revision = posted_number(request, "revision") if request.POST else profile.revision
     if request.POST and (values := form.values()):
-        saved = save_profile(request.user, profile.pk, revision, values)
-        messages.success(request, f"Saved {saved}.")
-        return redirect(saved if profile.pk else "home")
+        return proposed(request, PROFILES.request(request.user, one(profile, revision, values)))
     return show(request, "profiles/form.html", title, form=form, profile=profile, revision=revision)

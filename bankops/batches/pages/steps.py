@@ -56,6 +56,8 @@ def approve(request: Request, batch_id: int) -> HttpResponse:
         map(str, marks)
     ):
         raise Refused("The rows to leave out changed after you opened that page. Look at them, then approve.")
+    if batch.tally.get("flags") and "flags_seen" not in request.POST:
+        raise Refused("Tick the box to say that you have looked at the flags.")
     review.approve(batch.pk, request.user, posted_number(request, "version"), marks)
     return _done(request, batch_id, "Approved.")
 

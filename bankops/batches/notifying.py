@@ -1,0 +1,34 @@
+"""Tells checkers by e-mail that a batch waits. A message holds no payee, and no account number."""
+
+from django.conf import settings
+from django.core.mail import send_mass_mail
+
+from bankops.access.models import User
+from bankops.batches.models import Batch, State
+from bankops.batches.policies import eligible, policy_of
+from bankops.filters import count_of, totals
+from bankops.jobs.queue import enqueue, task
+from bankops.jobs.running import Attempt
+from bankops.refusal import Refused
+
+
+def tell_checkers(batch: Batch, user: User) -> None:
+    if policy_of(batch.profile).tells_checkers:
+        enqueue(mail_job, batch.pk, f"E-mail the checkers of batch {batch.pk}", user, batch.profile_id)
+
+
+@task("mail-checkers")
+def mail_job(attempt: Attempt) -> None:
+    batch = Batch.objects.get(pk=attempt.job.target_id)
+    if batch.state != State.AWAITING:
+        return
+    if not settings.SENDS_EMAIL:
+        raise Refused("No mail server is set. Set BANKOPS_EMAIL_URL, or turn e-mail off in the policy.")
+    size = ", ".join(filter(None, (count_of(batch.row_count, "row"), totals(batch.tally["all"]["totals"]))))
+    # Not its title, nor the profile's name: people put account numbers in both.
+    subject = f"bankops: batch {batch.pk} waits for your approval"
+    body = (
+        f"{batch.submitted_by} submitted batch {batch.pk}: "
+        f"{size}.\n\n{settings.PUBLIC_URL}{batch.get_absolute_url()}\n"
+    )
+    send_mass_mail([(subject, body, None, [checker.email]) for checker in eligible(batch) if checker.email])

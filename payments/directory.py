@@ -1,0 +1,79 @@
+"""An installation's own additions and corrections to the built-in list of Singapore's banks."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from bankops.approvals.listed import Listed
+from bankops.batches.kinds import Extension, Terms
+from bankops.batches.models import BankProfile
+from bankops.records.fields import Identifier, Text
+from bankops.records.table import Table
+from bankops.refusal import Refused
+from payments.formats.uob import banks
+from payments.models import Bank
+
+_FOUR_DIGITS: dict[str, Any] = {"pattern": "[0-9]{4}", "shape": "4 digits"}
+
+
+class Banks(Listed):
+    name = "bank"
+    noun = "bank"
+    model = Bank
+    identity = ("code",)
+    caution = (
+        "Every row that gives this code or name will go to this BIC. Check it against the bank's notice."
+    )
+    fields = (
+        Identifier("code", "Bank code", 4, required=True, aliases=("code",), **_FOUR_DIGITS),
+        Identifier(
+            "bic",
+            "BIC",
+            11,
+            required=True,
+            upper_case=True,
+            pattern="[A-Z]{4}SG[A-Z0-9]{5}",
+            shape="a Singapore BIC of 11 characters",
+        ),
+        Text("name", "Name", 100, required=True),
+        Text("also_written", "Also written", 200, help="Other names, with semicolons between them."),
+        Identifier(
+            "replaced_by", "Replaced by", 4, help="For a retired bank, the code to use.", **_FOUR_DIGITS
+        ),
+    )
+
+    def before(self, record: Any, values: Mapping[str, Any]) -> Mapping[str, str]:
+        """A new record may replace a built-in bank, and its approver must see that."""
+        built_in = [each for each in banks.directory() if each.code == values["code"]]
+        return self.in_words(built_in[0]) if built_in and not record.pk else super().before(record, values)
+
+    def put(self, record: Any, values: Mapping[str, Any]) -> None:
+        others = {
+            each.code: each for each in (*banks.directory(), *corrections()) if each.code != values["code"]
+        }
+        if values["replaced_by"] and values["replaced_by"] not in others:
+            raise Refused(f"No other bank has the code {values['replaced_by']}. Add that one first.")
+        if twin := next((each for each in others.values() if each.bic == values["bic"]), None):
+            raise Refused(f"That BIC belongs to {twin}.")
+        super().put(record, values)
+
+
+def corrections() -> tuple[banks.Bank, ...]:
+    return tuple(banks.Bank(*row) for row in Bank.objects.values_list(*banks.Bank._fields))
+
+
+class CorrectedDirectory(Extension):
+    def suits(self, profile: BankProfile) -> bool:
+        return True
+
+    def applies(self, terms: Terms) -> bool:
+        return True
+
+    def extend(self, terms: Terms, table: Table) -> Table:
+        if not any(isinstance(each, banks.BankField) for each in table.fields) or not (own := corrections()):
+            return table
+        fields = [
+            replace(each, corrections=own) if isinstance(each, banks.BankField) else each
+            for each in table.fields
+        ]
+        return replace(table, fields=fields)

@@ -1,0 +1,97 @@
+"""Keeps what each profile's past payments say of its payees, so that a check never reads them all."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import astuple, dataclass, fields
+from decimal import Decimal
+
+from bankops import bulk
+from bankops.batches.models import FAILURES, Batch, RowStatus
+from bankops.records.characters import simplify
+from payments.models import Payee
+
+Key = tuple[str, str, str]  # name, account and bank
+_CLOSED = re.compile(r"\bclosed\b", re.IGNORECASE)
+
+
+@dataclass(slots=True)
+class Past:
+    highest: str = ""
+    only_batch_id: int | None = None
+    is_known: bool = False
+    closed_in_id: int | None = None
+    registered_name: str = ""
+    registered_name_seen: str = ""
+
+    def highest_in(self, currency: str) -> Decimal | None:
+        held, _, amount = self.highest.partition(" ")
+        return Decimal(amount) if held == currency else None
+
+
+_COLUMNS = tuple(field.name for field in fields(Past))
+
+
+def key_of(name: str, account: str, bank: str) -> Key:
+    return " ".join(sorted(filter(None, map(simplify, name.split())))), account, bank
+
+
+def pasts(profile_id: int, column: str, wanted: Collection[str]) -> Iterator[tuple[Key, Past, int]]:
+    for lot in bulk.in_lots(wanted):
+        held = Payee.objects.filter(profile_id=profile_id, **{f"{column}__in": lot})
+        for pk, name, account, bank, *rest in held.values_list("pk", "name", "account", "bank", *_COLUMNS):
+            yield (name, account, bank), Past(*rest), pk
+
+
+def note(batch: Batch, numbers: Collection[int] | None) -> None:
+    """The batch has been sent, or these rows have been answered."""
+    columns = (
+        "number",
+        "name",
+        "account",
+        "bank",
+        "amount",
+        "currency",
+        "status",
+        "reason",
+        "registered_name",
+    )
+    rows = [
+        (key_of(*row[1:4]), row[4:])
+        for row in batch.rows.exclude(status=RowStatus.LEFT_OUT).exclude(amount="").values_list(*columns)
+        if numbers is None or row[0] in numbers
+    ]
+    held = {key: (past, pk) for key, past, pk in pasts(batch.profile_id, "name", {row[0][0] for row in rows})}
+    changed: dict[Key, Past] = {}
+    for key, (amount, currency, status, reason, registered_name) in rows:
+        past = changed.setdefault(key, held[key][0] if key in held else Past())
+        if status in FAILURES:
+            _failed(past, batch.pk, reason)
+        else:
+            _went(past, batch.pk, Decimal(amount), currency, status)
+        if numbers is None and past.registered_name:  # its checker was shown that flag
+            past.registered_name, past.registered_name_seen = "", past.registered_name
+        if (
+            registered_name not in ("", past.registered_name_seen)
+            and key_of(registered_name, "", "")[0] != key[0]
+        ):
+            past.registered_name = registered_name
+    bulk.update(
+        Payee, _COLUMNS, ((*astuple(past), held[key][1]) for key, past in changed.items() if key in held)
+    )
+    new = ((batch.profile_id, *key, *astuple(past)) for key, past in changed.items() if key not in held)
+    bulk.insert(Payee, ("profile_id", "name", "account", "bank", *_COLUMNS), new, unless_there=True)
+
+
+def _went(past: Past, batch_id: int, amount: Decimal, currency: str, status: str) -> None:
+    past.only_batch_id = batch_id if not past.is_known or past.only_batch_id == batch_id else None
+    past.is_known = True
+    past.highest = f"{currency} {max(amount, past.highest_in(currency) or amount):f}"
+    if status == RowStatus.ACCEPTED:
+        past.closed_in_id = None
+
+
+def _failed(past: Past, batch_id: int, reason: str) -> None:
+    if past.only_batch_id == batch_id:
+        past.is_known, past.highest = False, ""
+    if _CLOSED.search(reason):
+        past.closed_in_id = batch_id

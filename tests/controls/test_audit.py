@@ -1,0 +1,122 @@
+import hashlib
+import io
+import json
+import zipfile
+
+import pytest
+from django.core.files.storage import default_storage
+from django.core.management import CommandError, call_command
+from django.db import connection, transaction
+
+from bankops.audit.models import AppendOnlyError, Entry, Head
+from bankops.audit.trail import record
+from bankops.batches.models import BankFile
+from tests.office import CLOSED, PAID, at_once, client_of, sheet
+
+
+def verify(*arguments):
+    call_command("verify_audit", *arguments, stdout=(printed := io.StringIO()))
+    return printed.getvalue().split()[-1]
+
+
+def run_sql(*statements):
+    with connection.cursor() as cursor:
+        for statement in statements:
+            cursor.execute(statement)
+
+
+def test_the_application_cannot_change_or_delete_an_entry(office):
+    office.draft()
+    entry = Entry.objects.first()
+    for attempt in (
+        entry.save,
+        entry.delete,
+        Entry.objects.all().delete,
+        lambda: Entry.objects.update(text=""),
+    ):
+        with pytest.raises(AppendOnlyError):
+            attempt()
+
+
+LAST = "(SELECT max(number) FROM audit_entry)"
+
+
+@pytest.mark.parametrize(
+    ("statements", "found"),
+    [
+        (["UPDATE audit_entry SET text = 'Nothing' WHERE number = 2"], "Entry 2 was changed"),
+        (["UPDATE audit_entry SET actor_name = 'auditor' WHERE number = 1"], "Entry 1 was changed"),
+        (["DELETE FROM audit_entry WHERE number = 2"], "Entries 2 to 2 were removed"),
+        (
+            [
+                f"UPDATE audit_entry SET number = {new} WHERE number = {old}"
+                for old, new in ((2, 99), (3, 2), (99, 3))
+            ],
+            "changed or moved",
+        ),
+        ([f"DELETE FROM audit_entry WHERE number = {LAST}"], "does not end where"),
+        (
+            [
+                f"DELETE FROM audit_entry WHERE number = {LAST}",
+                f"UPDATE audit_head SET number = {LAST}, "
+                f"seal = (SELECT seal FROM audit_entry WHERE number = {LAST})",
+            ],
+            "does not end where",
+        ),
+        (["DELETE FROM audit_head"], "does not end where"),
+        (["DELETE FROM audit_entry", "DELETE FROM audit_head"], "not the one that the trail says"),
+    ],
+)
+def test_tampering_in_the_database_is_found(office, statements, found):
+    office.sent()
+    verify()
+    run_sql(*statements)
+    with pytest.raises(CommandError, match=found):
+        verify()
+
+
+def test_a_head_kept_elsewhere_shows_a_trail_that_was_wound_back(office):
+    batch = office.draft()
+    earlier, earlier_head = Head.objects.get(), verify()
+    office.submitted(batch)
+    later_head = verify("--head", earlier_head)
+    run_sql(f"DELETE FROM audit_entry WHERE number > {earlier.number}")
+    earlier.save()
+    with pytest.raises(CommandError, match="no longer holds"):
+        verify("--head", later_head)
+
+
+def test_an_altered_stored_file_is_found(office):
+    stored = office.written().bank_file.stored
+    with default_storage.open(stored.path, "r+b") as file:
+        file.seek(100)
+        file.write(b"altered")
+    with pytest.raises(CommandError, match=stored.name):
+        verify()
+
+
+def test_a_file_swapped_for_another_is_found(office):
+    batch = office.written()
+    BankFile.objects.update(stored=batch.sheet)
+    with pytest.raises(CommandError, match="not the one"):
+        verify()
+
+
+def test_entries_written_at_once_make_one_chain(office):
+    note = transaction.atomic(lambda: record(office.maker, "noted", "Something."))
+    assert at_once(*[note] * 8) == 8
+    assert verify().startswith("8:")
+
+
+def test_an_auditor_gets_a_batch_in_one_archive(office):
+    batch = office.sent()
+    office.fate(batch, PAID, CLOSED, PAID)
+    assert client_of(office.maker).post(f"/batch/{batch.pk}/archive/").status_code == 403
+    archive = zipfile.ZipFile(
+        io.BytesIO(client_of(office.auditor).post(f"/batch/{batch.pk}/archive/").getvalue())
+    )
+    sums = {name: digest for digest, name in map(str.split, archive.read("SHA256SUMS").decode().splitlines())}
+    assert [name.split("/")[0] for name in sums] == ["sheet", "bank-file", "answers", "batch.json"]
+    assert sums == {name: hashlib.sha256(archive.read(name)).hexdigest() for name in sums}
+    assert archive.read(next(iter(sums))) == sheet()
+    assert json.loads(archive.read("batch.json"))["approvals"][0]["checker__username"] == "checker"

@@ -1,0 +1,107 @@
+import pytest
+
+from bankops.batches import review
+from bankops.records.rows import Row
+from bankops.refusal import Refused
+from payments.formats.uob.samples import fate_file
+from tests.office import CLOSED, PAID, PAYEES, client_of, fresh, rows_of, sheet, table
+
+LIM, ARUN, HARBOUR = PAYEES
+
+
+def flags(batch):
+    return sorted(batch.findings.filter(code__startswith="flag-").values_list("row", "code"), key=str)
+
+
+@pytest.fixture
+def paid_last_month(office, days_pass):
+    office.fate(office.sent(), PAID, PAID, PAID)
+    days_pass(28)
+
+
+def test_a_first_batch_is_not_one_long_flag(office):
+    assert flags(office.draft()) == []
+
+
+def test_an_ordinary_monthly_payroll_is_quiet(office, paid_last_month):
+    assert flags(office.submitted()) == []
+    raised = [("LING, Lim Wei", *LIM[1:3], "25.00", "JAN1"), (*ARUN[:3], "2400.00", "JAN2")]
+    assert flags(office.draft(sheet(raised))) == []
+
+
+@pytest.mark.parametrize(
+    ("row", "expected"),
+    [
+        ((ARUN[0], "OCBC", "500123456001", "1200.00", "X"), ["flag-changed-account"]),
+        ((ARUN[0], "DBS", ARUN[2], "1100.00", "X"), ["flag-changed-account"]),
+        (("Noor Aziz", "OCBC", "500123456001", "1200.00", "X"), ["flag-new-payee"]),
+        (("Noor Aziz", *ARUN[1:3], "10.00", "X"), ["flag-new-payee", "flag-shared-account"]),
+        ((*ARUN[:3], "3600.01", "X"), ["flag-large-amount"]),
+        ((*ARUN[:3], "3600.00", "X"), []),
+        (ARUN, ["flag-same-reference"]),
+    ],
+)
+def test_what_departs_from_a_payees_history_is_flagged_and_kept(office, paid_last_month, row, expected):
+    batch = office.submitted(content=sheet([row]))
+    assert ([code for _, code in flags(batch)], batch.row_count) == (expected, 1)
+
+
+def test_a_row_repeated_in_the_batch_is_flagged(office):
+    assert flags(office.draft(sheet([*PAYEES, (*ARUN[:4], "OTHER")]))) == [(5, "flag-repeated")]
+
+
+def test_a_sheet_saved_again_in_another_order_under_another_name_is_flagged(office):
+    office.sent()
+    again = office.draft(sheet([(*row[:4], f"NEW{row[4]}") for row in reversed(PAYEES)]), name="final v2.csv")
+    assert flags(again) == [(None, "flag-same-batch")]
+
+
+def test_one_row_of_a_recent_batch_is_flagged_unless_it_failed(office):
+    office.fate(office.sent(), PAID, ("1", "1010"), PAID)
+    found = flags(office.draft(sheet([LIM, ARUN])))
+    assert ((2, "flag-recent") in found, (3, "flag-recent") in found) == (True, False)
+
+
+def test_an_account_returned_as_closed_is_flagged(office, days_pass):
+    office.fate(office.sent(), PAID, CLOSED, PAID)
+    days_pass(28)
+    assert (3, "flag-closed-account") in flags(office.draft())
+
+
+def test_a_registered_name_that_differed_is_flagged_once(office, days_pass):
+    def pay():
+        row = {
+            "Name": "Noor Aziz",
+            "PayNow type": "MSISDN",
+            "PayNow ID": "91234567",
+            "Amount": "5",
+            "End to End ID": str(len(seen)),
+        }
+        seen.append(batch := office.sent(content=table(row), service="paynow-fast"))
+        answered = [Row(each | {"ultimate_name": "TAN AH KOW"}) for each in rows_of(batch)]
+        office.upload(*fate_file(batch.bank_file.as_sent, answered, [PAID]))
+        days_pass(28)
+
+    seen = []
+    for _ in range(3):
+        pay()
+    assert [flags(batch) for batch in seen] == [[], [(2, "flag-registered-name")], []]
+
+
+def test_the_approval_needs_the_flags_ticked_and_records_them(office):
+    batch, client = (
+        office.submitted(content=sheet([*PAYEES, (*ARUN[:4], "OTHER")])),
+        client_of(office.checker),
+    )
+    client.post(f"/batch/{batch.pk}/approve/", {"version": batch.version})
+    assert fresh(batch).state == "awaiting"
+    client.post(f"/batch/{batch.pk}/approve/", {"version": batch.version, "flags_seen": "on"})
+    assert batch.approvals.get().findings_seen["flag-repeated"] == 1
+
+
+def test_a_twin_submitted_after_the_checker_opened_the_page_is_shown_first(office):
+    batch = office.submitted()
+    office.submitted(content=sheet(PAYEES[:1]))
+    with pytest.raises(Refused, match="new flags"):
+        review.approve(batch.pk, office.checker, batch.version)
+    assert (fresh(batch).state, flags(batch)) == ("awaiting", [(2, "flag-recent")])

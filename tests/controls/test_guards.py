@@ -1,0 +1,62 @@
+"""What holds for every route and every admin list, so that a new one without a guard fails here."""
+
+from django.contrib import admin
+from django.urls import URLResolver, get_resolver
+
+from bankops.audit.models import Entry
+from bankops.lists import ListAdmin
+from tests.office import client_of, fresh
+
+
+def views(patterns):
+    for pattern in patterns:
+        if isinstance(pattern, URLResolver):
+            yield from views(pattern.url_patterns)
+        else:
+            yield pattern.name, pattern.callback
+
+
+def test_every_route_has_a_guard_or_is_one_of_the_few_open_to_all():
+    unguarded = {
+        name
+        for name, view in views(get_resolver().url_patterns)
+        if not any(hasattr(view, mark) for mark in ("roles", "admin_site", "model_admin"))
+    }
+    assert unguarded == {"login", "setup", "opening"}
+
+
+def test_no_list_adds_changes_deletes_or_acts_in_bulk_even_for_a_superuser(office):
+    batch, client = office.submitted(), client_of(office.add_person("root", is_superuser=True))
+    for model, listing in admin.site._registry.items():
+        assert isinstance(listing, ListAdmin)
+        before, base = list(model.objects.values()), f"/{model._meta.app_label}/{model._meta.model_name}/"
+        pk = before[0]["id"] if before else 1
+        assert client.get(base).context["action_form"] is None
+        form = {
+            "action": "delete_selected",
+            "_selected_action": pk,
+            "post": "yes",
+            "state": "approved",
+            "_save": 1,
+        }
+        for address in (base, f"{base}add/", f"{base}{pk}/change/", f"{base}{pk}/delete/"):
+            assert client.post(address, form).status_code < 500
+        assert list(model.objects.values()) == before, model
+    assert fresh(batch).state == "awaiting"
+
+
+def test_an_auditor_of_another_profile_reads_none_of_this_ones_trail(office):
+    office.sent()
+    (outsider := office.add_person("outsider", "auditor")).profiles.clear()
+    assert "Submitted" in client_of(office.auditor).get("/audit/entry/").text
+    assert "Submitted" not in client_of(outsider).get("/audit/entry/", {"q": "Subm"}).text
+
+
+def test_a_refusal_is_in_the_trail(office):
+    batch = office.submitted()
+    client_of(office.maker).post(f"/batch/{batch.pk}/approve/", {"version": batch.version})
+    assert Entry.objects.values_list("action", "actor_name", "batch_id").first() == (
+        "refused",
+        "maker",
+        batch.pk,
+    )

@@ -1,0 +1,197 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from bankops.approvals.master_data import one
+from bankops.approvals.models import Proposal
+from bankops.approvals.proposals import action_named, decide
+from bankops.audit.models import Entry
+from bankops.batches.models import Holiday
+from bankops.batches.profiles import PROFILES
+from bankops.refusal import Refused
+from payments.models import Bank, Beneficiary
+from tests.office import PAYEES, at_once, client_of, findings_of, fresh, rows_of, sheet, table
+
+SUPPLIER = {
+    "code": "S1",
+    "name": "Harbour Foods",
+    "bank": "DBS",
+    "account": "0077180612",
+    "is_active": "true",
+}
+LISTS = {
+    "beneficiary": (Beneficiary, SUPPLIER, "maker", "checker"),
+    "bank": (
+        Bank,
+        {"code": "9001", "bic": "MERLSGSGXXX", "name": "Merlion Bank"},
+        "administrator",
+        "second_administrator",
+    ),
+    "holiday": (
+        Holiday,
+        {"country": "SG", "day": "2027-03-03", "name": "Polling Day", "is_closed": "true"},
+        "administrator",
+        "second_administrator",
+    ),
+}
+
+
+def waiting():
+    return Proposal.objects.get(state="waiting")
+
+
+def import_list(person, name, content):
+    return client_of(person).post(
+        f"/lists/{name}/import/", {"sheet": SimpleUploadedFile("list.csv", content)}, follow=True
+    )
+
+
+def add(office, name, **changes):
+    _, values, proposer, approver = LISTS[name]
+    client_of(getattr(office, proposer)).post(f"/lists/{name}/new/", values | changes | {"revision": 0})
+    decide(waiting().pk, getattr(office, approver), approve=True)
+
+
+@pytest.mark.parametrize("name", LISTS)
+@pytest.mark.parametrize("how", ["form", "import"])
+def test_nothing_changes_until_someone_else_approves(office, name, how):
+    model, values, _, approver = LISTS[name]
+    root = office.add_person("root", is_superuser=True)
+    if how == "form":
+        client_of(root).post(f"/lists/{name}/new/", values | {"revision": 0})
+    else:
+        import_list(root, name, table(values))
+    for person in (root, office.auditor):
+        with pytest.raises(Refused):
+            decide(waiting().pk, person, approve=True)
+    assert not model.objects.exists()
+    decide(waiting().pk, getattr(office, approver), approve=True)
+    assert model.objects.get().name == values["name"]
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_only_the_lists_own_role_proposes(office, name):
+    _, values, proposer, _ = LISTS[name]
+    for role in {"maker", "checker", "administrator", "auditor"} - {proposer}:
+        client_of(getattr(office, role)).post(f"/lists/{name}/new/", values | {"revision": 0})
+        import_list(getattr(office, role), name, table(values))
+    assert not Proposal.objects.exists()
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_an_export_imports_as_no_change(office, name):
+    add(office, name)
+    person = getattr(office, LISTS[name][2])
+    exported = client_of(person).get(f"/lists/{name}/export/").getvalue()
+    assert "would change nothing" in import_list(person, name, exported).text
+
+
+def test_an_import_proposes_old_and_new_values_and_keeps_leading_zeros(office):
+    add(office, "beneficiary")
+    import_list(
+        office.maker, "beneficiary", table(SUPPLIER | {"account": "0011223344"}, SUPPLIER | {"code": "S2"})
+    )
+    assert ["S1: Account number", "0077180612", "0011223344"] in waiting().changes
+    assert Beneficiary.objects.get().account == "0077180612"
+    decide(waiting().pk, office.checker, approve=True)
+    assert list(Beneficiary.objects.values_list("account", flat=True)) == ["0011223344", "0077180612"]
+    assert ["S1: Account number", "0077180612", "0011223344"] in Entry.objects.first().changes
+
+
+@pytest.mark.parametrize(
+    ("second", "cause"),
+    [({}, "the same beneficiary as row 2"), ({"code": "S2", "bank": "Atlantis"}, "no such bank")],
+)
+def test_an_import_with_a_fault_proposes_nothing(office, second, cause):
+    assert cause in import_list(office.maker, "beneficiary", table(SUPPLIER, SUPPLIER | second)).text
+    assert not Proposal.objects.exists()
+
+
+def test_a_proposal_overtaken_by_another_is_refused(office):
+    add(office, "beneficiary")
+    import_list(
+        office.maker, "beneficiary", table(SUPPLIER | {"name": "Old news"}, SUPPLIER | {"code": "S2"})
+    )
+    older, record = waiting(), Beneficiary.objects.get()
+    newer = action_named("beneficiary").request(
+        office.maker, one(record, 1, {"account": "0011223344"}), office.profile.pk
+    )
+    decide(newer.pk, office.checker, approve=True)
+    with pytest.raises(Refused, match="has changed since"):
+        decide(older.pk, office.checker, approve=True)
+    assert Beneficiary.objects.get().account == "0011223344"
+
+
+def test_two_approvals_at_once_apply_a_proposal_once(office):
+    import_list(office.maker, "beneficiary", table(SUPPLIER))
+    pk = waiting().pk
+    assert (
+        at_once(
+            *(
+                lambda who=who: decide(pk, who, approve=True)
+                for who in (office.checker, office.second_checker)
+            )
+        )
+        == 1
+    )
+    assert Beneficiary.objects.get().revision == 1
+
+
+def test_a_proposed_profile_change_leaves_the_profile_and_its_batches_alone(office):
+    batch, profile = office.submitted(), office.profile
+    values = {"settings": profile.settings | {"account_number": "9999999999"}, "users": []}
+    proposal = PROFILES.request(office.administrator, one(profile, profile.revision, values))
+    assert ["Account number", "3019876540", "9999999999"] in [list(each) for each in proposal.changes]
+    assert (fresh(profile).settings, profile.users.exists(), fresh(batch).state) == (
+        profile.settings,
+        True,
+        "awaiting",
+    )
+
+
+def test_a_row_names_a_beneficiary_in_place_of_its_details(office):
+    add(office, "beneficiary")
+    batch = office.written(content=table({"Saved beneficiary": "s1", "Amount": "5.00", "End to End ID": "A"}))
+    (row,) = rows_of(batch)
+    assert (batch.state, row["name"], row["bank"], row["account"]) == (
+        "file_ready",
+        "Harbour Foods",
+        "DBSSSGSGXXX",
+        "0077180612",
+    )
+
+
+def test_a_row_cannot_borrow_a_beneficiarys_name_for_another_account(office):
+    add(office, "beneficiary")
+    rows = (
+        {"Saved beneficiary": code, "Account number": "0011223344", "Amount": "5", "End to End ID": code}
+        for code in ("S1", "S9")
+    )
+    assert {(2, "not-as-saved"), (3, "unknown-beneficiary")} <= set(findings_of(office.draft(table(*rows))))
+
+
+def test_a_beneficiary_changed_after_approval_stops_the_file(office):
+    add(office, "beneficiary")
+    batch = office.approved(
+        content=table({"Saved beneficiary": "S1", "Amount": "5.00", "End to End ID": "A"})
+    )
+    Beneficiary.objects.update(account="0011223344")
+    assert fresh(batch).state == "draft"
+
+
+def test_an_added_bank_is_known_by_name_and_a_corrected_one_shows_what_it_replaces(office):
+    content = sheet([(PAYEES[0][0], "Merlion Bank", *PAYEES[0][2:])])
+    assert findings_of(office.draft(content)) == [(2, "unknown-bank")]
+    add(office, "bank")
+    assert rows_of(office.written(content=content))[0]["bank"] == "MERLSGSGXXX"
+    import_list(
+        office.administrator, "bank", table({"code": "7171", "bic": "ELSESGSGXXX", "name": "DBS Bank"})
+    )
+    assert ["BIC", "DBSSSGSGXXX", "ELSESGSGXXX"] in waiting().changes
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [({"bic": "DBSSSGSGXXX"}, "belongs to DBS"), ({"replaced_by": "0000"}, "No other bank")],
+)
+def test_a_bank_that_does_not_fit_the_list_is_refused(office, changes, cause):
+    assert cause in import_list(office.administrator, "bank", table(LISTS["bank"][1] | changes)).text
