@@ -19,8 +19,11 @@ from mandates.register import (
     REGISTER,
     Known,
     action_of,
+    as_compared,
+    is_hearsay,
     mandates_where,
     replay,
+    scope_of,
 )
 
 _State = Mandate.State
@@ -51,8 +54,15 @@ def _addition(terms: Terms, row: Row, known: Known) -> Iterator[Finding]:
             continue
         state = same.state_on(terms.settings.today)
         if state == _State.ACTIVE:
+            where = "" if same.profile_id == terms.profile.pk else f", in the profile {same.profile}"
+            advice = (
+                f"It ends on {same.end_date:%d %b %Y}. To renew it, open it and amend its end date"
+                if same.end_date and row["start_date"] > same.end_date.isoformat()
+                else "Amend that one"
+            )
             message = (
-                f"{same} is active under this reference. Amend that one, or give this a reference of its own."
+                f"{same} is active under this reference{where}. "
+                f"{advice}, or give this a reference of its own."
             )
             yield error(row, key, "mandate-exists", message)
         elif state not in (_State.PENDING, _State.REJECTED):
@@ -64,7 +74,20 @@ def _addition(terms: Terms, row: Row, known: Known) -> Iterator[Finding]:
 
 def _change(terms: Terms, row: Row, known: Known, own: set[int]) -> Iterator[Finding]:
     mandate, key = known.meant_by(row), "bank_reference" if "bank_reference" in row else "reference"
-    if mandate is None or (mandate.pk in own and mandate.state == _State.PENDING):
+    sharing = [each for each in known.all_by("bank_reference", row) if each.state == _State.ACTIVE]
+    is_correction = bool(mandate and mandate.flag and action_of(row) == AMEND and not terms.kind.writes_file)
+    if mandate is None and (elsewhere := known.by("reference", row)):
+        message = f"{elsewhere} was loaded under the profile {elsewhere.profile}. Change it there."
+        yield error(row, key, "other-profile", message)
+    elif len(sharing) > 1 and (
+        terms.kind.writes_file or not mandate or mandate.reference != row["reference"]
+    ):
+        message = (
+            f"{sharing[0]} and {sharing[1]} both have this reference, so the wrong one could be changed. "
+            "Correct the wrong one's record first."
+        )
+        yield error(row, key, "shared-reference", message)
+    elif mandate is None or (mandate.pk in own and mandate.state == _State.PENDING) or is_hearsay(mandate):
         report = warning if terms.kind.writes_file else error
         yield report(
             row,
@@ -76,7 +99,11 @@ def _change(terms: Terms, row: Row, known: Known, own: set[int]) -> Iterator[Fin
         yield error(
             row, key, "not-active", f"{mandate} is {mandate.state}. Only an active one can be changed."
         )
-    elif "bank_reference" in row and mandate.bank_reference not in ("", row["bank_reference"]):
+    elif (
+        "bank_reference" in row
+        and mandate.bank_reference not in ("", row["bank_reference"])
+        and not is_correction
+    ):
         message = (
             f"The register has {mandate.bank_reference} for {mandate}. Correct one of the two references."
         )
@@ -120,13 +147,17 @@ def _essence(values: Mapping[str, str]) -> tuple[str, ...]:
 
 
 def open_requests(terms: Terms, rows: Sequence[Row]) -> Iterator[Wanted]:
-    """By both references, since a request may quote either."""
-    known = Known(terms, rows)
+    """By both references, since a request may quote either, and by the record, which may have neither."""
+    known, scope = Known(terms, rows), scope_of(terms.profile)
     for row in rows:
         mandate = known.meant_by(row)
         for key in ("reference", "bank_reference"):
             if value := row[key] or (getattr(mandate, key) if mandate else ""):
-                yield Wanted(row, key, f"mandate {key} {terms.profile.pk}", value, False, _OPEN)
+                yield Wanted(
+                    row, key, f"mandate {key} {scope}", as_compared(terms.profile, value), False, _OPEN
+                )
+        if mandate:
+            yield Wanted(row, "reference", "mandate", str(mandate.pk), False, _OPEN)
 
 
 def remarks(terms: Terms, rows: Sequence[Row]) -> Mapping[int | None, Remark]:

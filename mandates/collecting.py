@@ -3,29 +3,27 @@
 from collections.abc import Collection as Many
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
-
-from django.db.models import Q, QuerySet
-from django.db.models.functions import Upper
 
 from bankops import bulk
-from bankops.batches.kinds import Extension, Remark, Terms, Wanted
-from bankops.batches.models import FAILURES, BankProfile, Batch, RowStatus
+from bankops.batches import row_store
+from bankops.batches.kinds import Extension, Remark, Terms, Wanted, terms_of
+from bankops.batches.models import BankProfile, Batch, BatchFinding, RowStatus, State
 from bankops.batches.registers import is_unsent_for_good
-from bankops.batches.states import log
+from bankops.batches.states import locked, log
+from bankops.batches.tallies import refresh_tally
 from bankops.records.fields import Date, Flag
-from bankops.records.findings import Finding
+from bankops.records.findings import Finding, Severity
 from bankops.records.money import display
 from bankops.records.rows import Row, error, warning
 from bankops.records.settings import Setting
 from bankops.records.table import Table
-from mandates import schedule
+from mandates import flags, schedule
+from mandates.collected import Collected, Quoting, as_columns, quoting
 from mandates.models import Collection, Mandate
-from mandates.register import mandates_where
+from mandates.register import profiles_sharing, scope_of
 from payments.formats.uob import Uob
 from payments.kinds import Payments
 
-_MANDATE_IS_GONE = ("1041", "1237", "1243")  # terminated, expired, unknown
 _INSTALMENT = Date(
     "instalment",
     "Instalment due date",
@@ -39,22 +37,8 @@ _KNOWN_ONLY = Setting(
         help="Otherwise an unknown Mandate ID is a warning.",
     )
 )
-_MOST_EARLY = timedelta(7)  # enough to bring a collection forward over any run of holidays
 _COLLECTED = "{holder} already collects this mandate's instalment for this period."
-
-
-def mandates_on_account(profile: BankProfile) -> QuerySet[Mandate]:
-    """A mandate belongs to the creditor account, whichever profile it was loaded under."""
-    same = BankProfile.objects.filter(
-        format=profile.format, settings__account_number=profile.settings.get("account_number")
-    )
-    return Mandate.objects.filter(profile__in=same)
-
-
-def counted() -> QuerySet[Collection]:
-    """The collections that have gone through, or still may."""
-    is_over = Q(row__status__in=FAILURES, row__doubt="") | Q(row__is_withdrawn=True, row__status="")
-    return Collection.objects.exclude(is_over)
+_CHANGED = "mandate-changed"
 
 
 class RespectMandates(Extension):
@@ -71,86 +55,124 @@ class RespectMandates(Extension):
         return replace(table, fields=[*table.fields, _INSTALMENT])
 
     def check(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
-        paired = _with_mandates(terms, rows)
-        elsewhere = counted().exclude(row__batch_id=terms.batch_id or 0)
-        taken = {
-            (mandate_id, due): f"Row {number} of batch {batch_id}"
-            for lot in bulk.in_lots({mandate.pk for _, mandate in paired if mandate})
-            for mandate_id, due, number, batch_id in elsewhere.filter(mandate__in=lot).values_list(
-                "mandate_id", "due", "row__number", "row__batch_id"
-            )
-        }
+        quoted = quoting(terms, rows)
+        collected = Collected(
+            terms.profile, {each.reference for each in quoted if each.period}, terms.batch_id
+        )
         unknown = error if terms.profile.options.get("known_mandates_only") == "true" else warning
-        for row, mandate in paired:
-            if mandate is None:
+        for each in quoted:
+            if each.mandate is None:
                 message = (
                     "The register has no mandate with this ID on this account, so nothing could be checked."
                 )
-                yield unknown(row, "mandate_id", "unknown-mandate", message)
-                continue
-            yield from _within_mandate(terms, row, mandate)
-            if (due := _due(terms, row, mandate)) and (holder := taken.get((mandate.pk, due))):
-                yield error(row, "mandate_id", "taken", _COLLECTED.format(holder=holder))
+                yield unknown(each.row, "mandate_id", "unknown-mandate", message)
+            else:
+                yield from _within_mandate(terms, each, each.mandate)
+                yield from _once_a_period(each, each.mandate, collected)
 
     def claims(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Wanted]:
         """`check` finds what has been collected. These stop two batches that are submitted at once."""
-        for row, mandate in _with_mandates(terms, rows):
-            if mandate and (due := _due(terms, row, mandate)):
-                yield Wanted(row, "mandate_id", "instalment", f"{mandate.pk} {due}", False, _COLLECTED)
+        scope = f"instalment {scope_of(terms.profile)}"
+        for each in quoting(terms, rows):
+            if each.period:
+                value = f"{each.reference} {each.period.due}"
+                yield Wanted(each.row, "mandate_id", scope, value, False, _COLLECTED)
 
     def submitted(self, terms: Terms, rows: Sequence[Row], ids: Mapping[int | None, int]) -> None:
         links = (
-            (ids[row.number], mandate.pk, due.isoformat() if (due := _due(terms, row, mandate)) else None)
-            for row, mandate in _with_mandates(terms, rows)
-            if mandate
+            (
+                *(ids[row.number], reference, mandate.pk if mandate else None),
+                *(timing.day.isoformat(), timing.is_due_date, *as_columns(period)),
+            )
+            for row, reference, mandate, timing, period in quoting(terms, rows)
+            if timing
         )
-        bulk.insert(Collection, ("row_id", "mandate_id", "due"), links)
+        columns = ("row_id", "reference", "mandate_id", "day", "is_due_date", "due", "next_due")
+        bulk.insert(Collection, columns, links)
 
     def changed(self, batch: Batch, numbers: Many[int] | None) -> None:
         links = Collection.objects.filter(row__batch=batch)
         bulk.delete(links if is_unsent_for_good(batch) else links.filter(row__status=RowStatus.LEFT_OUT))
-        for link in links.filter(
-            row__status=RowStatus.REJECTED, row__code__in=_MANDATE_IS_GONE
-        ).select_related("row", "mandate"):
-            if numbers is None or link.row.number in numbers:
-                link.mandate.flag = (
-                    f"{link.row.reason} So said the return of row {link.row.number} of batch {batch.pk}."
-                )
-                link.mandate.save(update_fields=["flag"])
-                log(batch, None, "mandate-flagged", f"Flagged {link.mandate}. {link.row.reason}")
+        flags.follow_returns(batch, numbers)
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Mapping[int | None, Remark]:
         return {
             row.number: Remark(
-                f"{mandate}, due {due:%d %b %Y}" if (due := _due(terms, row, mandate)) else str(mandate),
+                f"{mandate}, due {period.due:%d %b %Y}" if period else str(mandate),
                 mandate.get_absolute_url(),
             )
-            for row, mandate in _with_mandates(terms, rows)
+            for row, _, mandate, _, period in quoting(terms, rows)
             if mandate
         }
 
 
-def _with_mandates(terms: Terms, rows: Sequence[Row]) -> list[tuple[Row, Mandate | None]]:
-    quoting = [row for row in rows if "mandate_id" in row]
-    on_account = mandates_on_account(terms.profile)
-    found = mandates_where(
-        on_account.annotate(upper=Upper("reference")), "upper", {row["mandate_id"].upper() for row in quoting}
+def warn_unsent_files(profile: BankProfile, changed: Sequence[Mandate]) -> None:
+    """A file is checked when it is written, and these mandates have changed since."""
+    unsent = Collection.objects.filter(
+        row__batch__profile__in=profiles_sharing(profile), row__batch__state=State.FILE_READY
     )
-    by_id = {
-        each.reference.upper(): each
-        for each in sorted(found, key=lambda each: each.state == Mandate.State.ACTIVE)
+    batch_ids = {
+        batch_id
+        for lot in bulk.in_lots({each.reference.upper() for each in changed})
+        for batch_id in unsent.filter(reference__in=lot).values_list("row__batch_id", flat=True)
     }
-    return [(row, by_id.get(row["mandate_id"].upper())) for row in quoting]
+    for batch_id in sorted(batch_ids):
+        with locked(batch_id) as batch:
+            _warn(batch)
 
 
-def _due(terms: Terms, row: Row, mandate: Mandate) -> date | None:
-    day = row.day("instalment") or terms.settings.day("value_date")
-    is_periodic = mandate.state == Mandate.State.ACTIVE and schedule.has_periods(mandate.values)
-    return schedule.due_on_or_before(mandate.values, day) if day and is_periodic else None
+def _warn(batch: Batch) -> None:
+    terms = terms_of(batch)
+    faults = [
+        fault
+        for each in quoting(terms, row_store.load(batch, terms.table))
+        if each.mandate
+        for fault in _within_mandate(terms, each, each.mandate)
+        if fault.severity is Severity.ERROR
+    ]
+    advice = "Do not send the file: cancel the batch, and move its rows to a new draft."
+    batch.findings.filter(code=_CHANGED).delete()
+    BatchFinding.objects.bulk_create(
+        BatchFinding(
+            batch=batch,
+            is_from_sheet=False,
+            is_on_line=False,
+            owner=fault.row,
+            row=fault.row,
+            severity=Severity.WARNING.value,
+            code=_CHANGED,
+            message="The mandate changed after this file was written. "
+            f"{fault.message.removesuffix(' Remove this row.')} {advice}",
+        )
+        for fault in faults
+    )
+    refresh_tally(batch)
+    if faults:
+        log(batch, None, _CHANGED, f"A mandate changed, and no longer allows what this collects. {advice}")
 
 
-def _within_mandate(terms: Terms, row: Row, mandate: Mandate) -> Iterator[Finding]:
-    held = Row(mandate.values)
+def _once_a_period(quoted: Quoting, mandate: Mandate, collected: Collected) -> Iterator[Finding]:
+    row, _, _, timing, period = quoted
+    if not (timing and period):
+        return
+    if holder := collected.holder(mandate, period):
+        yield error(row, "mandate_id", "taken", _COLLECTED.format(holder=holder))
+    elif holder := collected.just_before(mandate, period):
+        message = (
+            f"{holder} collects just before this instalment is due, and does not say for which. "
+            "Make sure that it was not for this one."
+        )
+        yield warning(row, "mandate_id", "may-be-collected", message)
+    if not timing.is_due_date and (coming := schedule.due_soon_after(mandate.values, timing.day)):
+        message = (
+            f"The value date is just before the due date of {coming:%d %b %Y}. This counts as the instalment "
+            f"of {period.due:%d %b %Y}. If it is for another, fill in {_INSTALMENT.title}."
+        )
+        yield warning(row, "mandate_id", "which-instalment", message)
+
+
+def _within_mandate(terms: Terms, quoted: Quoting, mandate: Mandate) -> Iterator[Finding]:
+    row, held = quoted.row, Row(mandate.values)
     if mandate.state != Mandate.State.ACTIVE:
         yield error(row, "mandate_id", "not-active", f"{mandate} is {mandate.state}. Remove this row.")
         return
@@ -158,7 +180,7 @@ def _within_mandate(terms: Terms, row: Row, mandate: Mandate) -> Iterator[Findin
         yield warning(
             row, "mandate_id", "mandate-flagged", f"The bank is likely to return this. {mandate.flag}"
         )
-    yield from _within_dates(terms, row, mandate)
+    yield from _within_dates(terms, quoted, held)
     if (
         "account" in row
         and "bank" in row
@@ -182,26 +204,21 @@ def _within_mandate(terms: Terms, row: Row, mandate: Mandate) -> Iterator[Findin
             )
 
 
-def _within_dates(terms: Terms, row: Row, mandate: Mandate) -> Iterator[Finding]:
-    held, day = mandate.values, terms.settings["value_date"]
-    if day and not held["start_date"] <= day <= held.get("end_date", day):
-        message = (
-            "The value date is outside the mandate, "
-            f"which runs from {held['start_date']} to {held.get('end_date', 'no end')}."
-        )
-        yield error(row, "mandate_id", "outside-mandate", message)
-    elif day and schedule.has_periods(held) and _due(terms, row, mandate) is None:
-        yield error(
-            row,
-            "mandate_id",
-            "not-due-yet",
-            f"The first instalment is due on {schedule.first_due(held):%d %b %Y}.",
-        )
-    elif (
-        day
-        and "instalment" in row
-        and (row.day("instalment") or date.min) > date.fromisoformat(day) + _MOST_EARLY
-    ):
-        yield error(
-            row, "instalment", "not-due-yet", f"This is over {_MOST_EARLY.days} days after the value date."
-        )
+def _within_dates(terms: Terms, quoted: Quoting, held: Row) -> Iterator[Finding]:
+    row, period = quoted.row, quoted.period
+    if not (day := terms.settings.day("value_date")):
+        return
+    given, end = row.day("instalment"), held.day("end_date")
+    runs = f"the mandate, which runs from {held['start_date']} to {end or 'no end'}."
+    # A last instalment that falls due on a closed day can only be collected after it.
+    is_put_off = period and period.due < day <= schedule.first_working_day(period.due)
+    if day.isoformat() < held["start_date"] or (end and day > end and not is_put_off):
+        yield error(row, "mandate_id", "outside-mandate", f"The value date is outside {runs}")
+    elif end and ((given and given > end) or (period and period.due > end)):
+        yield error(row, "instalment", "outside-mandate", f"The instalment falls due outside {runs}")
+    elif given and given > day + schedule.MOST_EARLY:
+        message = f"This is over {schedule.MOST_EARLY.days} days after the value date."
+        yield error(row, "instalment", "not-due-yet", message)
+    elif schedule.has_periods(held) and period is None:
+        message = f"The first instalment is due on {schedule.first_due(held):%d %b %Y}."
+        yield error(row, "mandate_id", "not-due-yet", message)

@@ -1,5 +1,6 @@
 """Drafts the collection batch for the fixed mandates that are due on a day."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 
@@ -15,9 +16,11 @@ from bankops.filters import count_of
 from bankops.records.rows import Row
 from bankops.refusal import Refused
 from mandates import schedule
-from mandates.collecting import counted, mandates_on_account
+from mandates.collected import Collected, in_force
 from mandates.models import Mandate
-from payments.formats.uob.settings import next_working_day
+from mandates.register import profiles_sharing
+from mandates.schedule import Period
+from payments.formats.uob.settings import MOST_DAYS_AHEAD, next_working_day
 from payments.kinds import Payments
 
 
@@ -28,10 +31,10 @@ def draft_collections(user: User, profile: BankProfile, day: date) -> tuple[Batc
     list(
         BankProfile.objects.select_for_update().filter(format=profile.format).order_by("pk")
     )  # one at a time
-    value_date = next_working_day(day - timedelta(1))
-    if value_date < profile.today():
-        raise Refused("That day has passed. Collect its instalments from a sheet, giving each its due date.")
-    due = {_reference(mandate, when): (mandate, when) for mandate, when in _due(profile, value_date)}
+    value_date = _value_date(day, profile.today())
+    due = {
+        _reference(mandate, period.due): (mandate, period) for mandate, period in _due(profile, value_date)
+    }
     drafted = {
         reference
         for lot in bulk.in_lots(due)
@@ -39,13 +42,11 @@ def draft_collections(user: User, profile: BankProfile, day: date) -> tuple[Batc
             "reference", flat=True
         )
     }
-    collected = set(
-        counted().filter(due__in={when for _, when in due.values()}).values_list("mandate_id", "due")
-    )
+    collected = Collected(profile, {mandate.reference.upper() for mandate, _ in due.values()})
     fresh = {
         reference: each
         for reference, each in due.items()
-        if reference not in drafted and (each[0].pk, each[1]) not in collected
+        if reference not in drafted and not collected.holder(*each)
     }
     rows = [_row(reference, *each) for reference, each in fresh.items() if not each[0].flag]
     left_out = [
@@ -73,19 +74,33 @@ def draft_collections(user: User, profile: BankProfile, day: date) -> tuple[Batc
     ), left_out
 
 
-def _due(profile: BankProfile, value_date: date) -> Iterator[tuple[Mandate, date]]:
+def _value_date(day: date, today: date) -> date:
+    last = today + timedelta(MOST_DAYS_AHEAD)
+    if day > last or (day >= today and schedule.first_working_day(day) > last):
+        raise Refused(
+            f"The bank takes a collection {MOST_DAYS_AHEAD} days ahead at most, which is {last:%a %d %b %Y}. "
+            "Draft these nearer the day."
+        )
+    if day < today - schedule.MOST_EARLY or schedule.first_working_day(day) < today:
+        raise Refused("That day has passed. Collect its instalments from a sheet, giving each its due date.")
+    return schedule.first_working_day(day)
+
+
+def _due(profile: BankProfile, value_date: date) -> Iterator[tuple[Mandate, Period]]:
     days = [value_date]
     while next_working_day(days[0] - timedelta(2)) == value_date:
         days.insert(0, days[0] - timedelta(1))
-    fixed = (
-        mandates_on_account(profile)
-        .filter(state=Mandate.State.ACTIVE, values__mandate_type="F")
-        .order_by("pk")
-    )
-    for mandate in fixed.iterator():
+    active = Mandate.objects.filter(profile__in=profiles_sharing(profile), state=Mandate.State.ACTIVE)
+    by_reference: defaultdict[str, list[Mandate]] = defaultdict(list)
+    for each in active.order_by("pk").iterator():
+        by_reference[each.reference.upper()].append(each)
+    for records in by_reference.values():
         for day in days:
-            if schedule.due_on_or_before(mandate.values, day) == day and day <= (mandate.end_date or day):
-                yield mandate, day
+            mandate = in_force(records, day)
+            if mandate and mandate.values["mandate_type"] == "F" and day <= (mandate.end_date or day):
+                period = schedule.period_around(mandate.values, day)
+                if period and period.due == day:
+                    yield mandate, period
 
 
 def _reference(mandate: Mandate, due: date) -> str:
@@ -93,8 +108,9 @@ def _reference(mandate: Mandate, due: date) -> str:
     return f"DD{mandate.pk}-{due:%Y%m%d}"
 
 
-def _row(reference: str, mandate: Mandate, due: date) -> Row:
+def _row(reference: str, mandate: Mandate, period: Period) -> Row:
     values = {key: mandate.values[key] for key in ("name", "bank", "account", "amount")}
     return Row(
-        values | {"mandate_id": mandate.reference, "end_to_end_id": reference, "instalment": due.isoformat()}
+        values
+        | {"mandate_id": mandate.reference, "end_to_end_id": reference, "instalment": period.due.isoformat()}
     )

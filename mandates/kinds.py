@@ -15,7 +15,7 @@ from bankops.records.findings import Finding, Severity
 from bankops.records.format import Summary
 from bankops.records.rows import Row, Settings
 from bankops.records.table import FileRule, Table
-from mandates import checks, lodged, starting
+from mandates import checks, collected, collecting, flags, lodged, starting
 from mandates.formats.scb_mandate import scans
 from mandates.formats.scb_mandate.file import zip_name
 from mandates.formats.scb_mandate.layout import DOCUMENT_KEYS
@@ -43,7 +43,12 @@ class _FeedsRegister(BatchKind):
 
     def changed(self, batch: Batch, numbers: Collection[int] | None) -> None:
         REGISTER.follow(batch, numbers)
-        REGISTER.lift_flags(batch, numbers)
+        if batch.profile.format != Uob.name:
+            flags.judge_bank_references(batch)
+        elif changed := REGISTER.accepted_in(batch, numbers):
+            flags.forget_returns(changed)
+            collected.adopt(batch.profile, changed)
+            collecting.warn_unsent_files(batch.profile, changed)
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Mapping[int | None, Remark]:
         return checks.remarks(terms, rows)

@@ -10,7 +10,8 @@ from bankops.records.rows import Row, Settings, error
 from bankops.records.table import Table
 from mandates.formats.scb_mandate import codes, rules
 from mandates.formats.scb_mandate.layout import DETAIL
-from mandates.register import OF_THE_REQUEST
+from mandates.formats.scb_mandate.markets import takes_changes
+from mandates.register import ADD, OF_THE_REQUEST, action_of
 from payments.formats.uob import layout as uob
 
 _DECLARED = {field.key: field for field in DETAIL.fields}
@@ -29,7 +30,7 @@ _RULES = (rules.dates_in_order, rules.fixed_has_frequency)
 
 def at_straight2bank(terms: Terms) -> Table:
     changes: dict[str, dict[str, object]] = {
-        "bank_reference": {"applies": (), "offered": True, "required": True},
+        "bank_reference": {"applies": (), "offered": True, "required": False},
         "start_date": {"help": ""},
     }
     fields = [
@@ -42,9 +43,20 @@ def at_straight2bank(terms: Terms) -> Table:
         terms.file_table,
         fields=[action, *fields],
         completers=[rules.ungroup_account],
-        rules=[*_RULES, rules.account_shape],
+        rules=[*_RULES, rules.account_shape, _can_be_named],
         file_rules=[],
     )
+
+
+def _can_be_named(settings: Settings, mandate: Row) -> Iterator[Finding]:
+    """A change needs no reference of the bank's here, since nothing is sent."""
+    if action_of(mandate) != ADD or mandate.has("bank_reference"):
+        return
+    if takes_changes(settings):
+        message = "The bank needs this to amend or cancel the mandate. Fill it in."
+        yield error(mandate, "bank_reference", "missing", message)
+    elif not mandate.has("reference"):
+        yield error(mandate, "bank_reference", "missing", "Fill in this, or a reference of your own.")
 
 
 def at_uob() -> Table:

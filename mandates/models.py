@@ -31,7 +31,7 @@ class Mandate(models.Model):
     account = models.TextField(db_index=True)
     currency = models.CharField(max_length=3)
     end_date = models.DateField(null=True, db_index=True)
-    flag = models.TextField(blank=True, help_text="What the bank said when it last returned a collection.")
+    flag = models.TextField(blank=True, help_text="What a return or a result gives cause to look into.")
 
     class Meta:
         ordering = ("-pk",)
@@ -70,11 +70,16 @@ class Collection(models.Model):
     """A submitted collection row, and the instalment that it is for."""
 
     row = models.OneToOneField(BatchRow, models.PROTECT, related_name="+")
-    mandate = models.ForeignKey(Mandate, models.PROTECT, related_name="collections")
-    due = models.DateField(null=True, help_text="Empty where the mandate has no frequency.")
+    reference = models.TextField(db_index=True, help_text="The Mandate ID that it quotes, in capitals.")
+    mandate = models.ForeignKey(Mandate, models.PROTECT, null=True, related_name="collections")
+    day = models.DateField(help_text="The due date that was given, or else the value date.")
+    is_due_date = models.BooleanField()
+    due = models.DateField(null=True, help_text="Empty where the mandate is unknown or has no frequency.")
+    next_due = models.DateField(null=True, help_text="As the mandate stood then.")
+    raises_flag = models.BooleanField(db_default=False)
 
     class Meta:
         ordering = ("-pk",)
 
     def __str__(self) -> str:
-        return f"collection under {self.mandate}"
+        return f"collection under {self.reference}"

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
+from django.utils import timezone
 
 from bankops.access.models import Role, User
 from bankops.batches import drafting
@@ -45,6 +46,7 @@ class DueForm(PlainForm):
 @page()
 def mandate_page(request: Request, mandate_id: int) -> HttpResponse:
     mandate = get_object_or_404(mandates_of(request.user), pk=mandate_id)
+    timezone.activate(mandate.profile.time_zone)  # until the request ends: see time_zones
     fields = kind_named(LodgedMandates.key).terms(mandate.profile, {}).table.fields
     requests = mandate.requests.select_related("row__batch").order_by("-pk")
     is_open = any(step.is_open for step in REGISTER.histories([mandate.pk])[mandate.pk])
@@ -71,6 +73,7 @@ def mandate_page(request: Request, mandate_id: int) -> HttpResponse:
         ],
         collections=collections[:_COLLECTIONS_SHOWN],
         is_open=is_open,
+        is_flagged_by_return=mandate.profile.format == Uob.name,
         can_change=request.user.has_role(Role.MAKER)
         and mandate.state == Mandate.State.ACTIVE
         and not is_open,
@@ -108,8 +111,6 @@ def due_page(request: Request) -> HttpResponse:
     form.fields["profile"].choices = profiles.values_list("pk", "name")  # type: ignore[attr-defined]
     if form.is_valid():
         profile, day = profiles.get(pk=form.cleaned_data["profile"]), form.cleaned_data["day"]
-        if abs((day - profile.today()).days) > 366:
-            raise Refused("Choose a day within the next 30.")
         batch, left_out = draft_collections(request.user, profile, day)
         for sentence in left_out:
             messages.warning(request, sentence)

@@ -1,21 +1,25 @@
 """The mandate register: finding a row's mandate, and working out each mandate from its requests."""
 
 import json
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Upper
 
 from bankops import bulk
 from bankops.batches.kinds import Terms
-from bankops.batches.models import FAILURES, Batch, RowStatus
+from bankops.batches.models import FAILURES, BankProfile, Batch, BatchRow, RowStatus
 from bankops.batches.registers import Register, Step
 from bankops.records.rows import Row
 from mandates.formats.scb_mandate.layout import DOCUMENT_KEYS
 from mandates.models import Mandate, MandateRequest
+from payments.formats.uob import Uob
 
 ADD, AMEND, CANCEL = "A", "T", "D"
 OF_THE_REQUEST = frozenset({"action", "reason_code", "image_count", *DOCUMENT_KEYS})
+_REFERENCES = ("reference", "bank_reference")
 _State = Mandate.State
 
 
@@ -31,30 +35,101 @@ def mandates_where(mandates: QuerySet[Mandate], column: str, wanted: Collection[
     )
 
 
+def profiles_sharing(profile: BankProfile) -> QuerySet[BankProfile]:
+    """A UOB mandate belongs to the creditor account, whichever profile it was loaded under."""
+    if profile.format != Uob.name:
+        return BankProfile.objects.filter(pk=profile.pk)
+    account = profile.settings.get("account_number")
+    return BankProfile.objects.filter(format=profile.format, settings__account_number=account)
+
+
+def scope_of(profile: BankProfile) -> str:
+    """Within which a reference names one mandate."""
+    return f"uob {profile.settings['account_number']}" if profile.format == Uob.name else str(profile.pk)
+
+
+def as_compared(profile: BankProfile, reference: str) -> str:
+    return reference.upper() if profile.format == Uob.name else reference
+
+
+def with_references(profile: BankProfile, references: Iterable[str]) -> Iterable[Mandate]:
+    """In any case."""
+    shared = Mandate.objects.filter(profile__in=profiles_sharing(profile)).annotate(upper=Upper("reference"))
+    return mandates_where(shared, "upper", {each.upper() for each in references})
+
+
 class Known:
-    """The profile's mandates that these rows might mean."""
+    """The mandates that these rows might mean."""
 
     def __init__(self, terms: Terms, rows: Sequence[Row]) -> None:
-        self._by: dict[str, dict[str, Mandate]] = {}
-        for column in ("reference", "bank_reference"):
-            found = mandates_where(
-                Mandate.objects.filter(profile=terms.profile),
-                column,
-                {row[column] for row in rows if column in row},
-            )
-            # Of several with one reference, a live one counts before any that has ended.
-            ranked = sorted(found, key=lambda mandate: mandate.state in (_State.ACTIVE, _State.PENDING))
-            self._by[column] = {getattr(mandate, column): mandate for mandate in ranked}
+        self._profile = profile = terms.profile
+        own = Mandate.objects.filter(profile=profile)
+        references, at_bank = ({row[key] for row in rows if key in row} for key in _REFERENCES)
+        # With no reference to go by, a change that is only recorded finds its mandate by the account.
+        accounts = {row["account"] for row in rows if action_of(row) != ADD and not terms.kind.writes_file}
+        unnamed = own.filter(state=_State.ACTIVE, reference="", bank_reference="")
+        found = {
+            "reference": with_references(profile, references)
+            if profile.format == Uob.name
+            else mandates_where(own, "reference", references),
+            "bank_reference": mandates_where(own, "bank_reference", at_bank),
+            "account": mandates_where(unnamed, "account", accounts),
+        }
+        self._by: defaultdict[tuple[str, str], list[Mandate]] = defaultdict(list)
+        for column, mandates in found.items():
+            for mandate in mandates:
+                self._by[column, as_compared(profile, getattr(mandate, column))].append(mandate)
+        self._retried = _retried(terms)
+
+    def all_by(self, column: str, row: Row) -> Sequence[Mandate]:
+        return self._by.get((column, as_compared(self._profile, row[column])), ())
 
     def by(self, column: str, row: Row) -> Mandate | None:
-        return self._by[column].get(row[column])
+        """Of several, a live one counts before any that has ended, and then the one that the row names."""
+        return max(
+            self.all_by(column, row),
+            key=lambda each: (
+                each.state in (_State.ACTIVE, _State.PENDING),
+                each.reference == row["reference"],
+                each.pk,
+            ),
+            default=None,
+        )
 
     def meant_by(self, row: Row) -> Mandate | None:
         """An addition goes on with a mandate that never became active, or else is a new one."""
         if action_of(row) != ADD:
-            return self.by("bank_reference", row) or self.by("reference", row)
-        same = self.by("reference", row)
-        return same if same and same.state in (_State.REJECTED, _State.PENDING) else None
+            same = self.by("bank_reference", row) or self.by("reference", row)
+            if same is None and len(self.all_by("account", row)) == 1:
+                same = self.by("account", row)
+        else:
+            same = (
+                self.by("reference", row) or self.by("bank_reference", row) or self._retried.get(row.number)
+            )
+            if same and same.state not in (_State.REJECTED, _State.PENDING):
+                return None
+        return same if same and same.profile_id == self._profile.pk else None
+
+
+def _retried(terms: Terms) -> dict[int | None, Mandate]:
+    """By row number, the records of the rows' earlier attempts."""
+    retries = BatchRow.objects.filter(batch_id=terms.batch_id or 0, first_attempt_id__isnull=False)
+    if not (numbers := dict(retries.values_list("first_attempt_id", "number"))):
+        return {}
+    firsts = retries.values("first_attempt_id")
+    attempts = MandateRequest.objects.filter(Q(row__in=firsts) | Q(row__first_attempt_id__in=firsts))
+    return {
+        numbers[each.row.first_attempt_id or each.row_id]: each.record
+        for each in attempts.select_related("record", "row").defer("row__content")
+    }
+
+
+def is_hearsay(mandate: Mandate) -> bool:
+    """Whether it is on record only through changes that were asked for, and never accepted."""
+    return mandate.state != _State.ACTIVE and not any(
+        step.is_accepted or action_of(step.values) == ADD
+        for step in REGISTER.histories([mandate.pk])[mandate.pk]
+    )
 
 
 class MandateRegister(Register):
@@ -71,17 +146,13 @@ class MandateRegister(Register):
         Mandate.objects.bulk_create([each for each in mandates if each.pk is None], batch_size=500)
         self.add((mandate.pk, ids[row.number], row) for mandate, row in zip(mandates, rows, strict=True))
 
-    def lift_flags(self, batch: Batch, numbers: Collection[int] | None) -> None:
-        """An accepted request is newer word from the bank than the return that raised the flag."""
-        accepted = MandateRequest.objects.filter(row__batch=batch, row__status=RowStatus.ACCEPTED).exclude(
-            record__flag=""
-        )
-        lifted = [
-            pk
-            for number, pk in accepted.values_list("row__number", "record_id")
-            if numbers is None or number in numbers
+    def accepted_in(self, batch: Batch, numbers: Collection[int] | None) -> list[Mandate]:
+        accepted = MandateRequest.objects.filter(row__batch=batch, row__status=RowStatus.ACCEPTED)
+        return [
+            each.record
+            for each in accepted.select_related("record", "row").defer("values", "row__content")
+            if numbers is None or each.row.number in numbers
         ]
-        Mandate.objects.filter(pk__in=lifted).update(flag="")
 
     def standing(self, history: Sequence[Step]) -> Mapping[str, Any]:
         state, values = replay(history)

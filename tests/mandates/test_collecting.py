@@ -9,7 +9,7 @@ from bankops.batches.models import BankProfile
 from bankops.refusal import Refused
 from mandates.instalments import draft_collections
 from mandates.models import Mandate
-from mandates.schedule import due_on_or_before
+from mandates.schedule import period_around
 from tests.batches.test_bank_files import at_once
 from tests.office import CLOSED, PAID, PENDING, findings_of, fresh, rows_of, table
 
@@ -193,4 +193,5 @@ def test_eight_drafting_at_once_make_one_batch_and_cancelling_it_frees_the_insta
 )
 def test_periods_follow_from_the_first_due_date(frequency, day, due):
     mandate = {"frequency": frequency, "start_date": "2024-01-01", "value_date": "2024-01-31"}
-    assert due_on_or_before(mandate, date.fromisoformat(day)) == (due and date.fromisoformat(due))
+    period = period_around(mandate, date.fromisoformat(day))
+    assert (period and str(period.due)) == due

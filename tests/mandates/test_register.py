@@ -8,7 +8,7 @@ from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import decide
 from bankops.batches import attachments, cancelling, retries, review, sending
 from bankops.batches.kinds import kind_named, terms_of
-from bankops.batches.models import Attachment
+from bankops.batches.models import Attachment, BankProfile
 from bankops.encryption import files
 from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
@@ -233,3 +233,61 @@ def test_a_scan_swapped_after_the_approval_is_never_sent(office, draft):
 def test_a_faulty_zip_is_refused_with_its_cause(content, cause):
     with pytest.raises(Refused, match=cause):
         attachments.unpack(content)
+
+
+@pytest.mark.parametrize("reference", ["", "LN9"])
+def test_a_retry_goes_on_with_its_record_though_it_has_no_reference(office, draft, reference):
+    batch = office.confirm(office.sent(draft({"Mandate reference": reference})), (2, REJECTED))
+    batch = office.confirm(office.sent(retries.retry(batch.pk, office.maker, "rejected")), (2, REJECTED))
+    office.confirm(office.sent(retries.retry(batch.pk, office.maker, "rejected")), (2, ACCEPTED))
+    assert (Mandate.objects.get().state, Mandate.objects.get().requests.count()) == ("active", 3)
+
+
+@pytest.mark.parametrize(("change", "state"), [(CANCEL, "cancelled"), (AMEND, "active")])
+def test_a_rejected_change_to_a_mandate_that_the_register_lacks_can_go_again(office, draft, change, state):
+    batch = office.confirm(office.sent(draft(change)), (2, REJECTED))
+    office.confirm(office.sent(retries.retry(batch.pk, office.maker, "rejected")), (2, ACCEPTED))
+    assert Mandate.objects.get().state == state
+
+
+def test_a_umrn_given_to_two_mandates_flags_both_and_stops_requests_until_it_is_corrected(office, draft):
+    second = {"Mandate reference": "LN2", "Account number": "99"}
+    office.confirm(office.sent(draft({}, second)), (2, ACCEPTED), (3, ACCEPTED))
+    assert Mandate.objects.filter(flag__contains="Another mandate").count() == 2
+    assert findings_of(draft(CANCEL)) == [(2, "shared-reference")]
+    office.written(draft(AMEND | second | {"UMRN": "SCBL0000000000000002"}, of=kind_named("lodged-mandates")))
+    assert set(Mandate.objects.values_list("reference", "bank_reference", "flag")) == {
+        ("LN1", UMRN, ""),
+        ("LN2", "SCBL0000000000000002", ""),
+    }
+    assert findings_of(draft(CANCEL)) == []
+
+
+def test_a_result_with_a_misshapen_umrn_flags_the_mandate(office, draft):
+    batch = office.confirm(office.sent(draft()), (2, Outcome(Status.ACCEPTED, bank_reference="12345")))
+    for record in (batch, Mandate.objects.get()):
+        assert "12345 is no UMRN" in client_of(office.maker).get(record.get_absolute_url()).text
+
+
+def test_loading_a_mandate_needs_its_umrn(draft):
+    assert findings_of(draft(of=kind_named("lodged-mandates"))) == [(2, "missing")]
+
+
+@pytest.mark.parametrize("reference", ["SG1", ""])
+def test_a_singapore_mandate_with_no_bank_reference_is_changed_and_shown_in_its_own_time(
+    office, india, reference
+):
+    singapore = office.add_profile("scb-mandate", "Singapore", market="SG")
+    row = {"Mandate reference": reference, "Account name": "Noor Aziz", "Account number": "0077180612"}
+    row |= {"Bank": "7171", "Mandate type": "V", "Amount": "50"}
+    row |= {"Start date": str(singapore.today()), "End date": str(singapore.today() + timedelta(40))}
+    office.confirm(office.sent(office.draft(table(row), profile=singapore)), (2, Outcome(Status.ACCEPTED)))
+    for change in ({"Request": "Amend", "Amount": "60"}, {"Request": "Cancel"}):
+        office.written(office.draft(table(row | change), profile=singapore, of=kind_named("lodged-mandates")))
+    mandate = Mandate.objects.get()
+    assert (mandate.state, mandate.values["amount"]) == ("cancelled", "60.00")
+
+    office.profile.users.clear()  # which leaves India as the maker's first profile
+    BankProfile.objects.filter(pk=singapore.pk).update(time_zone="Asia/Singapore")
+    page = client_of(office.maker).get(mandate.get_absolute_url()).text
+    assert ("+08" in page, "IST" in page) == (True, False)
