@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from aadhaar_mapper.mapping_rules import Holder, Known, Request
+from aadhaar_mapper.mapping_rules import Holder, Known, Layout, Request
 
 SEED, MOVE_IN, ENABLE_OD, CLOSE_OD, DEACTIVATE, RESEED = (
     "seed",
@@ -28,6 +28,10 @@ ACTION_WORDS = {
 }
 NEED_NEW_CONSENT = frozenset({SEED, MOVE_IN, RESEED})
 MAY_HAVE_OD = frozenset({*NEED_NEW_CONSENT, ENABLE_OD})
+
+
+def offered(layout: Layout) -> Mapping[str, str]:
+    return {key: ACTIONS[key] for key in (SEED, DEACTIVATE)} if layout is Layout.NO_FLAGS else ACTIONS
 
 
 def flags_for(action: str, *, has_od_date: bool) -> Mapping[str, str]:

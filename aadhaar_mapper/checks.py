@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from collections.abc import Mapping as Values
 from contextlib import suppress
+from typing import NamedTuple
 
 from aadhaar_mapper import actions
-from aadhaar_mapper.mapping_rules import Holder, Known, Layout, Objection, Request, objections
+from aadhaar_mapper.mapping_rules import Holder, Known, Layout, Objection, Reason, Request, objections
 from aadhaar_mapper.models import Consent, Mapping
 from aadhaar_mapper.register import known, records_by_number, records_for
+from aadhaar_mapper.rejections import Rejection, lessons, standing_rejections
 from bankops import bulk
 from bankops.batches.kinds import Remark, Terms
 from bankops.batches.models import BatchRow
@@ -23,6 +25,10 @@ _RESULTS = {
     actions.DEACTIVATE: "benefits stop coming to this bank",
     actions.RESEED: "the number is active here under this consent",
 }
+_MARK_AS_MOVED = (
+    "The register has it active here. If another bank has taken it since, mark it as moved on its record "
+    "first. If not, remove the row."
+)
 
 
 def fill_from_actions(terms: Terms, rows: Sequence[Row]) -> None:
@@ -53,10 +59,28 @@ def _cleaned(terms: Terms, row: Row, key: str) -> str:
     return ""
 
 
-def _judged(terms: Terms, row: Row, record: Mapping | None) -> tuple[Known, Request, list[Objection]]:
-    request = Request.of(terms.settings, row)
-    what_we_know = known(record, is_move=request.is_move or row["action"] == actions.MOVE_IN)
-    return what_we_know, request, objections(what_we_know, request)
+class _Judgement(NamedTuple):
+    known: Known
+    request: Request
+    objections: list[Objection]
+    is_for_another_bank: bool
+
+
+def _judged(
+    terms: Terms, row: Row, record: Mapping | None, rejections: Values[int, Sequence[Rejection]]
+) -> _Judgement:
+    request, is_move_in = Request.of(terms.settings, row), row["action"] == actions.MOVE_IN
+    is_for_another_bank = request.mapped_iin != terms.settings["iin"]
+    what_we_know = Known() if is_for_another_bank else known(record, is_move=request.is_move or is_move_in)
+    found = [
+        each._replace(advice=_MARK_AS_MOVED) if is_move_in and each.reason is Reason.ALREADY_MAPPED else each
+        for each in objections(what_we_know, request)
+    ]
+    if record and (earlier := rejections.get(record.pk)):
+        foreseen = [each.reason for each in found if not _is_only_if_seeded_before(each)]
+        found += lessons(what_we_know, request, earlier, foreseen)
+        found.sort(key=lambda each: not each.certain)
+    return _Judgement(what_we_know, request, found, is_for_another_bank)
 
 
 def _can_be_judged(terms: Terms, row: Row) -> bool:
@@ -66,11 +90,12 @@ def _can_be_judged(terms: Terms, row: Row) -> bool:
 
 def against_register(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
     records = records_for(terms, rows)
+    rejections = standing_rejections(terms.settings, records.values())
     needs_paper = terms.profile.options.get("require_consent") == "true"
     filed = _papers_filed(terms, records) if needs_paper else set()
     for row in (row for row in rows if _can_be_judged(terms, row)):
         record = records.get(row["aadhaar"])
-        what_we_know, request, found = _judged(terms, row, record)
+        what_we_know, request, found, is_for_another_bank = _judged(terms, row, record, rejections)
         # The format has reported what needs no register, and every empty field but the OD date.
         told = {
             (each.reason, each.certain)
@@ -78,16 +103,14 @@ def against_register(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
             if each.key != "od_date" or "od_date" in row
         }
         for each in found:
-            is_new = (each.reason, each.certain) not in told and (
-                each.certain or not _is_first_seeding(what_we_know, request)
-            )
+            is_new = (each.reason, each.certain) not in told and not _is_only_if_seeded_before(each)
             if is_new and (each.key != "consent_date" or each.key in row):
                 code = each.reason.name.lower().replace("_", "-")
                 yield (error if each.certain else warning)(
                     row, _shown_key(terms, row, each.key), code, each.message
                 )
         effect = actions.effect(what_we_know, request)
-        if not any(each.certain for each in found):
+        if not (is_for_another_bank or any(each.certain for each in found)):
             yield from _as_meant(row, what_we_know, request, effect)
         has_paper = "consent_file" in row or (
             record is not None and (record.pk, request.consent_date) in filed
@@ -98,9 +121,9 @@ def against_register(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
             )
 
 
-def _is_first_seeding(what_we_know: Known, request: Request) -> bool:
-    """Without Mandate Flag Y, which the format has already warned of."""
-    return what_we_know.holder is Holder.NO_RECORD and not (request.mandate_flag or request.deactivate)
+def _is_only_if_seeded_before(objection: Objection) -> bool:
+    """A seeding without Mandate Flag Y, which the format has already warned of."""
+    return not objection.certain and objection.reason in (Reason.FIRST_CONSENT_MISSING, Reason.NO_CONSENT)
 
 
 def _shown_key(terms: Terms, row: Row, key: str) -> str:
@@ -136,6 +159,7 @@ def _papers_filed(terms: Terms, records: Values[str, Mapping]) -> set[tuple[int,
 
 def expected_outcomes(terms: Terms, rows: Sequence[Row]) -> Values[int | None, Remark]:
     records = records_for(terms, rows)
+    rejections = standing_rejections(terms.settings, records.values())
     answered = set(
         BatchRow.objects.filter(batch_id=terms.batch_id or 0, number__in=[row.number for row in rows])
         .exclude(status="")
@@ -148,12 +172,17 @@ def expected_outcomes(terms: Terms, rows: Sequence[Row]) -> Values[int | None, R
         if row.number in answered and record:
             remarks[row.number] = Remark(f"Now on record as {record.get_state_display().lower()}", address)
         elif _can_be_judged(terms, row):
-            what_we_know, request, found = _judged(terms, row, record)
-            words = f"accepted, and {_RESULTS[actions.effect(what_we_know, request)]}"
-            if found:
-                words = (
-                    f"{'rejected' if found[0].certain else 'perhaps rejected'}. "
-                    f"{found[0].reason.text or found[0].message}"
-                )
+            words = _expected(_judged(terms, row, record, rejections))
             remarks[row.number] = Remark(f"Expected: {words}", address)
     return remarks
+
+
+def _expected(judged: _Judgement) -> str:
+    if first := next((each for each in judged.objections if not _is_only_if_seeded_before(each)), None):
+        return f"{'rejected' if first.certain else 'perhaps rejected'}. {first.reason.text or first.message}"
+    result = (
+        f"the number is on record as with IIN {judged.request.mapped_iin}, not this bank"
+        if judged.is_for_another_bank
+        else _RESULTS[actions.effect(judged.known, judged.request)]
+    )
+    return f"accepted, and {result}{', unless a bank has seeded it before' if judged.objections else ''}"

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from aadhaar_mapper import actions
+from aadhaar_mapper import actions, references
 from aadhaar_mapper.formats.npci import layout
 from aadhaar_mapper.formats.npci.fields import Iin
-from aadhaar_mapper.mapping_rules import Layout
+from aadhaar_mapper.mapping_rules import EARLIEST_CONSENT, Layout, Reason
 from bankops.records.fields import Code, Field, Identifier, Text, When
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings, error, warning
@@ -52,11 +52,7 @@ OTHER_IIN = Iin(
 def for_requests(settings: Settings, table: Table) -> Table:
     """The flags give way to an action. A sheet may still carry them instead."""
     has_flags = Layout.of(settings) is not Layout.NO_FLAGS
-    choices = {
-        key: words
-        for key, words in actions.ACTIONS.items()
-        if has_flags or key in (actions.SEED, actions.DEACTIVATE)
-    }
+    choices = actions.offered(Layout.of(settings))
     action = Code(
         "action",
         "Action",
@@ -82,6 +78,8 @@ def for_requests(settings: Settings, table: Table) -> Table:
         )
     if of["previous_iin"].offered:
         of["previous_iin"] = replace(of["previous_iin"], applies=(When("action", {"", actions.MOVE_IN}),))
+    if has_flags:
+        of["reference"] = references.SentReference.like(of["reference"])
     fields: list[Field] = [
         action,
         of.pop("aadhaar"),
@@ -94,7 +92,8 @@ def for_requests(settings: Settings, table: Table) -> Table:
     return replace(
         table,
         fields=fields,
-        rules=[*table.rules, no_number_in_references, *([_says_what_to_do] if has_flags else [])],
+        completers=[*table.completers, references.keep_numbers_out],
+        rules=[*table.rules, *([_says_what_to_do] if has_flags else [])],
     )
 
 
@@ -118,18 +117,29 @@ def for_corrections() -> Table:
         replace(layout.OD_FLAG, required=False, help="Left empty, it stays as it is."),
         layout.OD_DATE,
     ]
-    return Table(key="corrections", title="Corrections", fields=fields, rules=[no_number_in_references])
+    return Table(
+        key="corrections",
+        title="Corrections",
+        fields=fields,
+        completers=[references.keep_numbers_out],
+        rules=[_dates_are_possible],
+    )
 
 
-def no_number_in_references(settings: Settings, row: Row) -> Iterator[Finding]:
-    for key in ("customer", "account"):
-        if "aadhaar" in row and row["aadhaar"] in "".join(filter(str.isdigit, row[key])):
-            yield error(
-                row,
-                key,
-                "number-in-reference",
-                "This is shown openly, so it must not hold the Aadhaar number.",
-            )
+def _dates_are_possible(settings: Settings, row: Row) -> Iterator[Finding]:
+    """Later requests are filled from these dates, and judged by them."""
+    consent, od = row.day("consent_date"), row.day("od_date")
+    if consent and consent > settings.today:
+        message = f"This is in the future. {Reason.FUTURE_CONSENT.advice}"
+        yield error(row, "consent_date", "future-consent", message)
+    elif consent and consent < EARLIEST_CONSENT:
+        message = "NPCI holds no consent from before January 2012. Correct the date."
+        yield error(row, "consent_date", "consent-too-early", message)
+    elif consent and od and od < consent and row["od_flag"] == "Y":
+        message = "NPCI takes no overdraft from before the consent. Make sure of both dates."
+        yield warning(row, "od_date", "od-before-consent", message)
+    if od and od > settings.today:
+        yield error(row, "od_date", "future-od", f"This is in the future. {Reason.FUTURE_OD.advice}")
 
 
 def _says_what_to_do(settings: Settings, row: Row) -> Iterator[Finding]:

@@ -1,10 +1,11 @@
 """What it means when a list and the register differ about a number, and the row that would mend it."""
 
 from collections.abc import Mapping as Values
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from aadhaar_mapper import actions, columns
+from aadhaar_mapper import actions, columns, references
 from aadhaar_mapper.formats.npci import layout
 from aadhaar_mapper.kinds import MapperCorrections, MapperRequests
 from aadhaar_mapper.models import Comparison, Mapping
@@ -17,7 +18,7 @@ LIST = Table(
     key="list",
     title="Numbers",
     fields=(
-        layout.AADHAAR,
+        replace(layout.AADHAAR, unique=None),
         columns.CUSTOMER,
         columns.ACCOUNT,
         Code(
@@ -34,7 +35,7 @@ LIST = Table(
         replace(layout.OD_FLAG, required=False),
         replace(layout.OD_DATE, required=False, applies=()),
     ),
-    rules=[columns.no_number_in_references],
+    completers=[references.keep_numbers_out],
 )
 
 
@@ -102,11 +103,25 @@ class Found(NamedTuple):
     mending: Values[str, str]
 
 
-def compare(source: str, iin: str, listed: Row | None, record: Mapping | None) -> Found | None:
-    """Either may be absent, but not both."""
-    if source == Comparison.Source.CORE:
-        return _with_core_banking(listed, record)
-    return _with_npci(iin, listed, record)
+def compare(source: str, iin: str, listed: Sequence[Row], record: Mapping | None) -> Found | None:
+    """The list's rows for one number, and its record. Either may be absent, but not both."""
+    if source != Comparison.Source.CORE:
+        return _with_npci(iin, listed[0] if listed else None, record)
+    if len(listed) <= 1:
+        return _with_core_banking(listed[0] if listed else None, record)
+    chosen = _account_for_benefits(listed, record)
+    found = _with_core_banking(chosen, record)
+    return found and found._replace(
+        detail=f"{found.detail} Of its {len(listed)} rows in the list, row {chosen.number} is used."
+    )
+
+
+def _account_for_benefits(listed: Sequence[Row], record: Mapping | None) -> Row:
+    """NPCI knows the bank and not the account: any open one keeps the number, and any one's OD counts."""
+    still_open = [row for row in listed if row["status"] != "I"] or listed
+    chosen = next((row for row in still_open if record and row["account"] == record.account), still_open[0])
+    with_od = next((row for row in still_open if row["od_flag"] == "Y"), chosen)
+    return Row(chosen | _pick(with_od, "od_flag", "od_date"), chosen.number)
 
 
 def _with_core_banking(listed: Row | None, record: Mapping | None) -> Found | None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from collections.abc import Mapping as Values
 
-from aadhaar_mapper import actions, checks, columns
+from aadhaar_mapper import actions, checks, columns, staleness
 from aadhaar_mapper.models import Mapping
 from aadhaar_mapper.register import REGISTER, records_for
 from bankops.batches import attachments
@@ -35,6 +35,9 @@ class _FeedsRegister(BatchKind):
         return [
             Finding(Severity.ERROR, "not-a-scan", "This is no PDF, JPEG, PNG or TIFF, whatever its name.")
         ]
+
+    def check(self, terms: Terms, rows: Sequence[Row]) -> Iterable[Finding]:
+        return staleness.overtaken_rows(terms, rows)
 
     def claims(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Wanted]:
         ids = vault.find({row["aadhaar"] for row in rows if "aadhaar" in row})
@@ -70,7 +73,17 @@ class _FeedsRegister(BatchKind):
 def _describe(words: str, row: Row) -> str:
     customer = row["customer"] if "aadhaar" in row and not row.refused else mask_numbers(row["customer"])
     is_safe = "aadhaar" not in row or row["aadhaar"] not in "".join(filter(str.isdigit, customer))
-    return ": ".join(filter(None, (words, customer if is_safe else mask_numbers(customer))))
+    who = (customer if is_safe else mask_numbers(customer)) or _masked_number(row)
+    return f"{who} ({words})" if who and words else who or words
+
+
+def _masked_number(row: Row) -> str:
+    return mask(row["aadhaar"] or row.refused.get("aadhaar", ""))
+
+
+def action_in(name: str) -> str:
+    """Of a row that `_describe` has named."""
+    return name.rpartition("(")[2].removesuffix(")")
 
 
 class MapperRequests(_FeedsRegister):
@@ -94,7 +107,7 @@ class MapperRequests(_FeedsRegister):
         checks.fill_from_actions(terms, rows)
 
     def check(self, terms: Terms, rows: Sequence[Row]) -> Iterable[Finding]:
-        return checks.against_register(terms, rows)
+        return [*super().check(terms, rows), *checks.against_register(terms, rows)]
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Values[int | None, Remark]:
         return checks.expected_outcomes(terms, rows)
@@ -111,8 +124,7 @@ class MapperCorrections(_FeedsRegister):
         return columns.for_corrections()
 
     def summarise(self, terms: Terms, row: Row) -> Summary:
-        number = mask(row["aadhaar"] or row.refused.get("aadhaar", ""))
-        return Summary(_describe(columns.STATES.get(row["state"], ""), row), account=number)
+        return Summary(_describe(columns.STATES.get(row["state"], ""), row), account=_masked_number(row))
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Values[int | None, Remark]:
         records = records_for(terms, rows)

@@ -155,6 +155,7 @@ class Reason(Enum):
         "A number that was never seeded cannot be deactivated.",
     )
     ALREADY_INACTIVE = "", "", "The number is inactive already. Remove the row."
+    REJECTED_BEFORE = "", "", "NPCI has rejected the very same request."
     OD_DATE_MISSING = "", "", "OD Flag Y needs the day the overdraft was granted."
     LAYOUT_WITHOUT_OD = "", "", "Layout 69 cannot carry an OD Flag. Send this row in layout 360-2017."
     LAYOUT_WITHOUT_PREVIOUS_BANK = (

@@ -22,6 +22,7 @@ class Mapping(models.Model):
         INACTIVE = "inactive"
         MOVED_OUT = "moved_out", "Moved out"
         REJECTED = "rejected"
+        CANCELLED = "cancelled"
 
     iin = models.CharField(max_length=6, help_text="Of our bank. Its profiles share one register.")
     number = models.ForeignKey(Secret, models.PROTECT, related_name="+")
@@ -61,7 +62,7 @@ class MappingRequest(RegisterRequest):
 
 
 class Consent(models.Model):
-    """The signed paper that came with a submitted row."""
+    """The signed paper that came with a submitted row. It is forgotten if its request is."""
 
     record = models.ForeignKey(Mapping, models.CASCADE, related_name="consents")
     attachment = models.ForeignKey(Attachment, models.PROTECT, related_name="+")
@@ -91,6 +92,7 @@ class Comparison(models.Model):
     made_at = models.DateTimeField(default=timezone.now)
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
     problems = models.JSONField(default=list, help_text="Why the list could not be used.")
+    notes = models.JSONField(default=list, help_text="What else there is to say of how it was read.")
     columns = models.JSONField(default=list, help_text="Where a person must say which is which.")
     listed = models.PositiveIntegerField(default=0)
     agreeing = models.PositiveIntegerField(default=0)
@@ -112,6 +114,7 @@ class Difference(models.Model):
     last_four = models.CharField(max_length=4)
     detail = models.TextField()
     mending = models.JSONField(help_text="The row that would mend it, less the number.")
+    last_change = models.BigIntegerField(help_text="The id of the latest accepted request then, or 0.")
     batch = models.ForeignKey(
         Batch, models.PROTECT, null=True, related_name="+", help_text="Once it is drafted."
     )

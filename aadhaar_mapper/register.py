@@ -12,7 +12,7 @@ from bankops import bulk
 from bankops.access.models import User
 from bankops.batches import attachments
 from bankops.batches.kinds import Terms
-from bankops.batches.models import FAILURES, BankProfile
+from bankops.batches.models import FAILURES, BankProfile, Batch
 from bankops.batches.registers import Register, Step
 from bankops.encryption import vault
 from bankops.records.rows import Row
@@ -87,14 +87,8 @@ class MapperRegister(Register):
         }
         Mapping.objects.bulk_create(new.values(), batch_size=500)
         records |= new
-        self.add(
-            (
-                records[row["aadhaar"]].pk,
-                ids[row.number],
-                {key: row[key] for key in row if key not in _NOT_KEPT},
-            )
-            for row in rows
-        )
+        iin = terms.settings["iin"]
+        self.add((records[row["aadhaar"]].pk, ids[row.number], _kept(row, iin)) for row in rows)
         papers = attachments.named_by(terms, rows)
         consents = [
             Consent(
@@ -107,6 +101,12 @@ class MapperRegister(Register):
         ]
         Consent.objects.bulk_create(consents, batch_size=500, ignore_conflicts=True)
 
+    def follow(self, batch: Batch, numbers: Collection[int] | None) -> None:
+        """A consent goes with its request: a checker may have turned the row down for that very paper."""
+        super().follow(batch, numbers)
+        still_asked = MappingRequest.objects.filter(row__batch=batch).values("record")
+        Consent.objects.filter(attachment__batch=batch).exclude(record__in=still_asked).delete()
+
     def standing(self, history: Sequence[Step]) -> Values[str, Any]:
         """Only what NPCI accepted, or two people put on record, changes it."""
         record: dict[str, Any] = dict.fromkeys(("customer", "account", "other_iin"), "") | {
@@ -118,19 +118,32 @@ class MapperRegister(Register):
             record |= _after(step.values, record)
         if not accepted:
             record |= {key: history[-1].values.get(key, "") for key in ("customer", "account")}
-            record["state"] = (
-                _State.PENDING if any(step.is_open for step in history) else _State.REJECTED
-            ).value
+            record["state"] = _never_accepted(history).value
         answered = [step for step in history if step.is_accepted or step.status in FAILURES]
         return record | {
             "reject_code": answered[-1].code if answered and not answered[-1].is_accepted else ""
         }
 
 
+def _kept(row: Row, iin: str) -> dict[str, str]:
+    values = {key: row[key] for key in row if key not in _NOT_KEPT}
+    if row["mapped_iin"] not in ("", iin):  # sent on that bank's behalf: once accepted, the number is its
+        values |= {"state": "moved-out", "other_iin": row["mapped_iin"]}
+    return values
+
+
+def _never_accepted(history: Sequence[Step]) -> Mapping.State:
+    if any(step.is_open for step in history):
+        return _State.PENDING
+    return _State.REJECTED if any(step.status in FAILURES for step in history) else _State.CANCELLED
+
+
 def _after(values: Values[str, str], record: Values[str, Any]) -> dict[str, Any]:
     changes: dict[str, Any] = {
         key: values[key] for key in ("customer", "account", "consent_date", "od_date") if key in values
     }
+    if "mapped_iin" in values and values.get("od_flag") != "Y":  # a request's date counts only with its OD
+        changes.pop("od_date", None)
     if "state" not in values:
         state = _State.INACTIVE if values.get("mapping_status") == "I" else _State.ACTIVE
         flags = {"has_consent": values.get("mandate_flag") == "Y", "has_od": values.get("od_flag") == "Y"}

@@ -11,7 +11,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from aadhaar_mapper import actions, columns
-from aadhaar_mapper.kinds import MapperCorrections, MapperRequests
+from aadhaar_mapper.kinds import MapperCorrections, MapperRequests, action_in
+from aadhaar_mapper.mapping_rules import Layout
 from aadhaar_mapper.models import Mapping
 from aadhaar_mapper.register import REGISTER, mapper_profiles, records_of
 from bankops.access.models import Role, User
@@ -21,6 +22,7 @@ from bankops.batches.kinds import kind_named, kinds_for
 from bankops.batches.models import BankProfile
 from bankops.encryption import vault
 from bankops.pages import Request, asked, download, page, posted, show
+from bankops.records.rows import Settings
 from bankops.refusal import Refused
 from bankops.sheets.writing import table_as_xlsx
 
@@ -132,7 +134,7 @@ def _profile_for(user: User, mapping: Mapping) -> BankProfile:
     return max(same_bank, key=lambda profile: (profile.is_active, profile.settings.get("layout") != "69"))
 
 
-def _next_actions(mapping: Mapping) -> list[tuple[str, str]]:
+def _next_actions(user: User, mapping: Mapping) -> list[tuple[str, str]]:
     if mapping.state == _State.ACTIVE:
         keys = [actions.CLOSE_OD] if mapping.has_od else [actions.ENABLE_OD, actions.DEACTIVATE]
     elif mapping.state == _State.INACTIVE:
@@ -144,7 +146,9 @@ def _next_actions(mapping: Mapping) -> list[tuple[str, str]]:
         if mapping.state in (_State.ACTIVE, _State.INACTIVE)
         else []
     )
-    return [*((key, actions.ACTIONS[key]) for key in keys), *moved]
+    profile = _profile_for(user, mapping)
+    offered = actions.offered(Layout.of(Settings(profile.settings, today=profile.today())))
+    return [*((key, offered[key]) for key in keys if key in offered), *moved]
 
 
 def _show_record(request: Request, mapping: Mapping, whole: str = "") -> HttpResponse:
@@ -163,7 +167,7 @@ def _show_record(request: Request, mapping: Mapping, whole: str = "") -> HttpRes
         whole=whole,
         history=[
             (
-                each.row.name.partition(":")[0],
+                action_in(each.row.name),
                 each.row,
                 kind_named(each.row.batch.kind).outcome_in_words(each.row),
             )
@@ -173,5 +177,7 @@ def _show_record(request: Request, mapping: Mapping, whole: str = "") -> HttpRes
             "attachment__stored"
         ),
         is_open=is_open,
-        next_actions=_next_actions(mapping) if request.user.has_role(Role.MAKER) and not is_open else [],
+        next_actions=_next_actions(request.user, mapping)
+        if request.user.has_role(Role.MAKER) and not is_open
+        else [],
     )

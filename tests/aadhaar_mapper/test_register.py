@@ -1,5 +1,4 @@
 import logging
-from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -7,7 +6,6 @@ from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from aadhaar_mapper import reconciling
-from aadhaar_mapper.formats.npci.samples import made_up_number
 from aadhaar_mapper.models import Mapping
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import decide
@@ -16,57 +14,10 @@ from bankops.batches import retries, review, sending
 from bankops.batches.kinds import kind_named
 from bankops.batches.models import BankProfile, Batch
 from bankops.encryption import files
-from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
+from tests.aadhaar_mapper.desk import ACCEPTED, NUMBER, OTHERS, compared, standing
 from tests.batches.test_secret_numbers import whole_database
 from tests.office import attach, client_of, findings_of, fresh, image, rows_of, table
-
-NUMBER, *OTHERS = (made_up_number(serial) for serial in range(20, 30))
-ACCEPTED = Outcome(Status.ACCEPTED)
-
-
-@pytest.fixture
-def bank(office):
-    return office.add_profile("npci-mapper")
-
-
-@pytest.fixture
-def ago(bank):
-    return lambda days: str(bank.today() - timedelta(days))
-
-
-@pytest.fixture
-def draft(office, bank):
-    def make(*rows, **more):
-        return office.draft(
-            table(*({"Aadhaar number": NUMBER} | row for row in rows)), **{"profile": bank} | more
-        )
-
-    return make
-
-
-@pytest.fixture
-def done(office, draft):
-    def send_and_accept(*rows):
-        return office.confirm(
-            office.sent(draft(*rows)), *((number, ACCEPTED) for number in range(2, len(rows) + 2))
-        )
-
-    return send_and_accept
-
-
-@pytest.fixture
-def seed(ago):
-    return {
-        "Action": "Seed",
-        "Consent date": ago(30),
-        "Customer reference": "C1",
-        "Account reference": "0012",
-    }
-
-
-def standing():
-    return Mapping.objects.values_list("state", "has_od").get()
 
 
 def sent_flags(batch):
@@ -220,11 +171,6 @@ def test_seeing_a_whole_number_needs_its_permission_and_a_reason_and_is_audited(
 
     assert (spaced in response.text, "no-store" in response["Cache-Control"]) == (True, True)
     assert Entry.objects.get(action="revealed").text.endswith(f"NPCI asks about •••• {NUMBER[-4:]}")
-
-
-def compared(office, bank, source, *rows):
-    comparison = fresh(reconciling.start(office.maker, bank, source, files.store("list.csv", table(*rows))))
-    return comparison, {(each.group, each.last_four) for each in comparison.differences.all()}
 
 
 def test_the_core_systems_list_shows_what_differs_and_drafts_what_mends_it(

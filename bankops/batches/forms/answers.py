@@ -1,5 +1,6 @@
-"""The questions that a held answer can put to a person."""
+"""A result typed by hand, and the questions that a held answer can put to a person."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Protocol
 
@@ -11,10 +12,38 @@ from bankops.batches.answers import status_sheets
 from bankops.batches.forms.reading import ColumnsForm
 from bankops.batches.models import BankProfile
 from bankops.batches.states import batches_of
+from bankops.encryption import vault
 from bankops.forms import PlainForm
 from bankops.records.answers import Status
+from bankops.records.rows import mask, mask_secrets
 
 _RECENT_BATCHES = 200
+_DIGITS = re.compile(r"\d(?:[\W_]{0,3}\d){11,}")
+_SECRET_LENGTHS = range(12, 20)  # from an Aadhaar number to the longest card number
+
+
+class ResultForm(PlainForm):
+    status = forms.ChoiceField(
+        label="Result", choices=[("", ""), *((each, each.capitalize()) for each in Status)]
+    )
+    reason = forms.CharField(max_length=500, required=False, help_text="What the bank said, and where.")
+    bank_reference = forms.CharField(label="The bank's reference", max_length=100, required=False)
+
+    def clean_reason(self) -> str:
+        reason: str = self.cleaned_data["reason"]
+        if not reason and self.cleaned_data.get("status") in (Status.REJECTED, Status.STOPPED):
+            raise forms.ValidationError("Give the bank's reason.")
+        return _DIGITS.sub(_masked_if_held, mask_secrets(reason))
+
+    def clean_bank_reference(self) -> str:
+        """A real reference may pass a check digit by chance, so only a number that we hold is masked."""
+        return _DIGITS.sub(_masked_if_held, self.cleaned_data["bank_reference"])
+
+
+def _masked_if_held(match: re.Match[str]) -> str:
+    digits = re.sub(r"\D", "", match[0])
+    parts = {digits[at : at + size] for size in _SECRET_LENGTHS for at in range(len(digits) - size + 1)}
+    return mask(digits) if vault.find(parts) else match[0]
 
 
 class Question(Protocol):

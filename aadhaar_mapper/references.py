@@ -1,0 +1,56 @@
+"""Keeps Aadhaar numbers out of the references, which are stored and shown openly. No Django."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+from bankops.records.fields import Field, Identifier, Refusal, Remark
+from bankops.records.findings import Finding
+from bankops.records.rows import Row, Settings, error, warning
+
+# As people write one, or as NPCI's files pad it.
+_SHAPE = re.compile(r"(?<!\d)(?:000)?([2-9]\d{3})[\W_]{0,3}(\d{4})[\W_]{0,3}(\d{4})(?!\d)", re.ASCII)
+
+
+def _masked(text: str) -> str:
+    return _SHAPE.sub(_masked_if_valid, text)
+
+
+def _masked_if_valid(match: re.Match[str]) -> str:
+    from stdnum.verhoeff import is_valid  # slow to load
+
+    return "X" * 8 + match[3] if is_valid("".join(match.groups())) else match[0]
+
+
+def keep_numbers_out(settings: Settings, row: Row) -> Iterator[Finding]:
+    """A real account may pass as a number by chance, so it is masked rather than refused. Neither is sent."""
+    for key in ("customer", "account"):
+        if "aadhaar" in row and row["aadhaar"] in "".join(filter(str.isdigit, row[key])):
+            message = "This is shown openly, so it must not hold the Aadhaar number."
+            yield error(row, key, "number-in-reference", message)
+        elif (masked := _masked(row[key])) != row[key]:
+            row.fill(key, masked)
+            message = (
+                "This could be an Aadhaar number, so only its last four digits go on record. "
+                "If it is the right reference, leave it."
+            )
+            yield warning(row, key, "like-a-number", message)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SentReference(Identifier):
+    """It goes to NPCI as it stands, so it cannot be masked; but any other will do."""
+
+    @classmethod
+    def like(cls, plain: Field) -> "SentReference":
+        return cls(**{each.name: getattr(plain, each.name) for each in fields(plain)})
+
+    def clean(self, text: str, remarks: list[Remark]) -> str:
+        reference = super().clean(text, remarks)
+        if _masked(reference) != reference:
+            raise Refusal(
+                "number-in-reference",
+                "This could be an Aadhaar number, and a reference is shown openly. "
+                "Give another, or leave it empty to have one made.",
+            )
+        return reference

@@ -1,0 +1,42 @@
+"""A reconciliation speaks of a record as it was. What it drafts must not undo a later result."""
+
+from collections.abc import Iterator, Sequence
+
+from django.db.models import Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from aadhaar_mapper.models import Difference, MappingRequest
+from bankops.batches.kinds import Terms
+from bankops.batches.models import BatchRow, RowStatus
+from bankops.encryption import vault
+from bankops.records.findings import Finding
+from bankops.records.rows import Row, error
+
+
+def _accepted(iin: str) -> QuerySet[MappingRequest]:
+    return MappingRequest.objects.filter(record__iin=iin, row__status=RowStatus.ACCEPTED)
+
+
+def last_changes(iin: str) -> dict[int, int]:
+    """For each number's id, that of the latest request that changed its record."""
+    return dict(_accepted(iin).order_by().values_list("record__number_id").annotate(Max("pk")))
+
+
+def overtaken(differences: QuerySet[Difference], iin: str) -> QuerySet[Difference]:
+    latest = _accepted(iin).filter(record__number=OuterRef("number")).order_by("-pk").values("pk")[:1]
+    return differences.exclude(last_change=Coalesce(Subquery(latest), 0))
+
+
+def overtaken_rows(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
+    batch_id = terms.batch_id or 0
+    firsts = BatchRow.objects.filter(batch_id=batch_id, first_attempt_id__isnull=False)
+    retried = BatchRow.objects.filter(pk__in=firsts.values("first_attempt_id")).values("batch_id")
+    drafted = Difference.objects.filter(Q(batch_id=batch_id) | Q(batch_id__in=retried))
+    stale = dict(overtaken(drafted, terms.settings["iin"]).values_list("number_id", "comparison_id"))
+    comparisons = {number: stale[pk] for pk, number in vault.reveal(stale).items()}
+    for row in (row for row in rows if row["aadhaar"] in comparisons):
+        message = (
+            f"The record has changed since reconciliation {comparisons[row['aadhaar']]}, and this row "
+            "could undo that. Remove it, and compare a new list."
+        )
+        yield error(row, "aadhaar", "record-changed", message)

@@ -1,0 +1,31 @@
+"""What the register's tests have in common."""
+
+from aadhaar_mapper import reconciling
+from aadhaar_mapper.formats.npci.samples import made_up_number
+from aadhaar_mapper.models import Mapping
+from bankops.batches.kinds import terms_of
+from bankops.encryption import files
+from bankops.records.answers import Outcome, Status
+from tests.office import client_of, fresh, rows_of, table
+
+NUMBER, *OTHERS = (made_up_number(serial) for serial in range(20, 30))
+ACCEPTED = Outcome(Status.ACCEPTED)
+
+
+def standing():
+    return Mapping.objects.values_list("state", "has_od").get()
+
+
+def record_page(user):
+    return client_of(user).get(Mapping.objects.get().get_absolute_url()).text
+
+
+def expected(batch):
+    terms = terms_of(batch)
+    (remark,) = terms.kind.remarks(terms, rows_of(batch)).values()
+    return remark.text
+
+
+def compared(office, bank, source, *rows):
+    comparison = fresh(reconciling.start(office.maker, bank, source, files.store("list.csv", table(*rows))))
+    return comparison, {(each.group, each.last_four) for each in comparison.differences.all()}
