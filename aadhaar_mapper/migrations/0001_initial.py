@@ -27,6 +27,10 @@ class Migration(migrations.Migration):
                 ("made_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("problems", models.JSONField(default=list, help_text="Why the list could not be used.")),
                 (
+                    "notes",
+                    models.JSONField(default=list, help_text="What else there is to say of how it was read."),
+                ),
+                (
                     "columns",
                     models.JSONField(default=list, help_text="Where a person must say which is which."),
                 ),
@@ -65,6 +69,10 @@ class Migration(migrations.Migration):
                 ("last_four", models.CharField(max_length=4)),
                 ("detail", models.TextField()),
                 ("mending", models.JSONField(help_text="The row that would mend it, less the number.")),
+                (
+                    "last_change",
+                    models.BigIntegerField(help_text="The id of the latest accepted request then, or 0."),
+                ),
             ],
             options={
                 "ordering": ("pk",),
@@ -93,6 +101,7 @@ class Migration(migrations.Migration):
                             ("inactive", "Inactive"),
                             ("moved_out", "Moved out"),
                             ("rejected", "Rejected"),
+                            ("cancelled", "Cancelled"),
                         ],
                         default="pending",
                         max_length=9,

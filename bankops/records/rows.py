@@ -18,7 +18,7 @@ from bankops.records.findings import Finding, Severity
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 _LONG_NUMBER = re.compile(r"\d(?:[\W_]{0,3}\d){7,}")
 _DATE_OR_AMOUNT = re.compile(r"(19|20)\d\d-[01]\d-[0-3]\d|\d\d[/.-]\d\d[/.-](19|20)\d\d|(\d,?){1,8}\.\d\d")
-_GROUPED_NUMBER = re.compile(r"(?<!\d)\d{4}([ _-]?)\d{4}\1\d{4}(\1\d{4})?(?!\d)", re.ASCII)
+_GROUPED_NUMBER = re.compile(r"(?<!\d)(?:000)?\d{4}([ _-]?)\d{4}\1\d{4}(\1\d{4})?(?!\d)", re.ASCII)
 _SHOWN_LENGTH = 200
 
 
@@ -41,6 +41,7 @@ def _masked_if_valid(match: re.Match[str]) -> str:
     from stdnum import luhn, verhoeff
 
     digits = re.sub(r"\D", "", match[0])
+    digits = digits[len(digits) % 4 :]  # NPCI's files pad a number with three zeros
     return mask(digits) if (verhoeff if len(digits) == 12 else luhn).is_valid(digits) else match[0]
 
 

@@ -43,7 +43,7 @@ class Migration(migrations.Migration):
                 (
                     "flag",
                     models.TextField(
-                        blank=True, help_text="What the bank said when it last returned a collection."
+                        blank=True, help_text="What a return or a result gives cause to look into."
                     ),
                 ),
                 (
@@ -69,7 +69,20 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("due", models.DateField(help_text="Empty where the mandate has no frequency.", null=True)),
+                (
+                    "reference",
+                    models.TextField(db_index=True, help_text="The Mandate ID that it quotes, in capitals."),
+                ),
+                ("day", models.DateField(help_text="The due date that was given, or else the value date.")),
+                ("is_due_date", models.BooleanField()),
+                (
+                    "due",
+                    models.DateField(
+                        help_text="Empty where the mandate is unknown or has no frequency.", null=True
+                    ),
+                ),
+                ("next_due", models.DateField(help_text="As the mandate stood then.", null=True)),
+                ("raises_flag", models.BooleanField(db_default=False)),
                 (
                     "row",
                     models.OneToOneField(
@@ -79,6 +92,7 @@ class Migration(migrations.Migration):
                 (
                     "mandate",
                     models.ForeignKey(
+                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="collections",
                         to="mandates.mandate",

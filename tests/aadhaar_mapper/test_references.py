@@ -1,6 +1,8 @@
 import pytest
 
 from aadhaar_mapper.models import Mapping
+from bankops.approvals.models import Proposal
+from bankops.approvals.proposals import decide
 from bankops.batches.forms.answers import ResultForm
 from bankops.batches.kinds import kind_named
 from tests.aadhaar_mapper.desk import NUMBER, OTHERS, compared
@@ -30,13 +32,23 @@ def test_a_result_by_hand_masks_a_number_that_we_hold(draft, seed, typed):
     assert shown == {f"•••• {NUMBER[-4:]}"}
 
 
+def test_a_number_typed_on_the_result_page_is_not_stored(office, draft, seed):
+    row = office.sent(draft(seed)).rows.get()
+    typed = {"status": "accepted", "reason": NUMBER, "bank_reference": NUMBER}
+    client_of(office.maker).post(f"{row.get_absolute_url()}result/", typed)
+    decide(Proposal.objects.get().pk, office.checker, approve=True)
+    assert (Mapping.objects.get().state, NUMBER in whole_database()) == ("active", False)
+
+
 def test_a_banks_reference_that_only_passes_the_check_digit_is_kept(draft, seed):
     draft(seed)
     form = ResultForm({"status": "accepted", "bank_reference": OTHER})
     assert (form.is_valid(), form.cleaned_data["bank_reference"]) == (True, OTHER)
 
 
-@pytest.mark.parametrize(("key", "typed"), [("account", OTHER), ("customer", spaced(OTHER))])
+@pytest.mark.parametrize(
+    ("key", "typed"), [("account", OTHER), ("customer", spaced(OTHER)), ("account", f"000{OTHER}")]
+)
 def test_a_reference_that_could_be_a_number_goes_through_masked(office, bank, draft, done, seed, key, typed):
     row = seed | {f"{key.capitalize()} reference": typed}
     batch = draft(row)

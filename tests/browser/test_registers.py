@@ -194,7 +194,7 @@ def test_an_aadhaar_number_goes_from_entry_to_response_and_is_found_again(demo, 
     maker.sees("Missing: 1", "Extra: 1")
     maker.look("aadhaar-differences")
     maker.click("Draft the seedings")
-    maker.sees("Ready to submit", "Seed: CIF1002")
+    maker.sees("Ready to submit", "CIF1002 (Seed)")
 
     kept = [path.read_bytes() for path in (*demo.folder.rglob("*"), demo.log) if path.is_file()]
     assert number.encode() not in b"".join(kept) + " ".join(addresses).encode()

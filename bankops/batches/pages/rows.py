@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from django import forms
 from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse, JsonResponse
@@ -12,6 +11,7 @@ from bankops.access.models import OPERATORS, Role
 from bankops.batches import drafting, row_store
 from bankops.batches.answers.receiving import record_by_hand
 from bankops.batches.cancelling import may_be_at_bank
+from bankops.batches.forms.answers import ResultForm
 from bankops.batches.forms.declared import in_words
 from bankops.batches.forms.rows import RowForm
 from bankops.batches.kinds import terms_of
@@ -19,26 +19,11 @@ from bankops.batches.models import Batch, BatchRow, RowStatus, State
 from bankops.batches.pages.attached import with_uploads
 from bankops.batches.pages.common import find_batch, find_draft, show_batch
 from bankops.batches.pages.listing import beside_rows
-from bankops.forms import PlainForm
 from bankops.pages import Request, form_data, page, posted_number
 from bankops.records.answers import Outcome, Status
 from bankops.records.findings import Severity
-from bankops.records.rows import Row, mask_secrets
+from bankops.records.rows import Row
 from bankops.records.table import Table
-
-
-class ResultForm(PlainForm):
-    status = forms.ChoiceField(
-        label="Result", choices=[("", ""), *((each, each.capitalize()) for each in Status)]
-    )
-    reason = forms.CharField(max_length=500, required=False, help_text="What the bank said, and where.")
-    bank_reference = forms.CharField(label="The bank's reference", max_length=100, required=False)
-
-    def clean_reason(self) -> str:
-        reason: str = self.cleaned_data["reason"]
-        if not reason and self.cleaned_data.get("status") in (Status.REJECTED, Status.STOPPED):
-            raise forms.ValidationError("Give the bank's reason.")
-        return mask_secrets(reason)
 
 
 @page()
