@@ -1,4 +1,4 @@
-"""Django's settings. What an installation may change comes from the environment: see docs/running.md."""
+"""Django's settings. What an installation may change comes from the environment: see docs/deployment.md."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -37,13 +37,16 @@ INSTALLED_APPS = [
     "bankops.jobs",
     "bankops.approvals",
     "bankops.batches",
+    "bankops.backups",
     "payments",
     "mandates",
     "aadhaar_mapper",
 ]
 MIDDLEWARE = [
+    "bankops.health.answer_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "bankops.logs.log_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -70,6 +73,13 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
+else:
+    DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+
+QUEUE: str = "embedded" if DEMO else env.str("BANKOPS_QUEUE", "embedded")
+REDIS_URL: str = env.str("REDIS_URL", "")
+RQ_QUEUES = {"bankops": {"URL": REDIS_URL, "REDIS_CLIENT_KWARGS": {"socket_connect_timeout": 2}}}
+JOB_LEASE_SECONDS: int = env.int("BANKOPS_JOB_LEASE_SECONDS", default=30)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # A wheel carries these two folders inside the package; a checkout has them beside it.
@@ -95,6 +105,11 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True  # so that there is no collectstatic step to forget
 MEDIA_ROOT = DATA_DIR / "files"
+_ON_DISK = {"BACKEND": "django.core.files.storage.FileSystemStorage"}
+STORAGES = {
+    "default": _ON_DISK if DEMO else env.json("BANKOPS_STORAGE", default=_ON_DISK),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a payment's form holds all its invoice lines
 
@@ -139,6 +154,7 @@ LANGUAGE_CODE = "en"
 USE_I18N = False
 TIME_ZONE = "UTC"
 
+_LOGS_JSON = env.bool("BANKOPS_JSON_LOGS", default=False)
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -146,11 +162,18 @@ LOGGING = {
         "masked": {
             "class": "bankops.logs.MaskingFormatter",
             "format": "%(asctime)s %(levelname)s %(name)s %(message)s",
-        }
+        },
+        "json": {"class": "bankops.logs.JsonFormatter"},
     },
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "masked"}},
+    "handlers": {
+        "console": {"class": "logging.StreamHandler", "formatter": "json" if _LOGS_JSON else "masked"}
+    },
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"waitress.queue": {"level": "ERROR"}, "axes": {"level": "ERROR"}},
+    "loggers": {
+        "waitress.queue": {"level": "ERROR"},
+        "axes": {"level": "ERROR"},
+        "bankops": {"level": "INFO" if _LOGS_JSON else "WARNING"},
+    },
 }
 
 UNFOLD = {

@@ -28,6 +28,11 @@ def days_pass(monkeypatch):
     return move_clock
 
 
+def pytest_itemcollected(item):
+    if "transactional_db" in item.fixturenames or "db" in item.fixturenames:
+        item.add_marker("database")
+
+
 def pytest_sessionfinish(session):
     """A machine without Chromium may skip its tests. CI may not."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")

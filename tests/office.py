@@ -85,7 +85,7 @@ class Office:
     def add_profile(self, format_name, name=None, **changes):
         bank_format = get_format(format_name)
         profile = BankProfile(name=name or format_name, format=format_name, time_zone=bank_format.time_zone)
-        profile.settings = self._sample_settings(profile, Scope.PROFILE) | changes
+        profile.settings = self.sample_settings(profile, Scope.PROFILE) | changes
         profile.save()
         profile.users.set([self.maker, self.checker, self.second_checker, self.administrator, self.auditor])
         return profile
@@ -101,7 +101,7 @@ class Office:
         return decide(proposal.pk, self.second_administrator, approve=True)
 
     @staticmethod
-    def _sample_settings(profile, scope):
+    def sample_settings(profile, scope):
         given = profile.bank_format.sample(profile.today()).settings
         keys = {setting.field.key for setting in profile.bank_format.settings if setting.scope is scope}
         return {key: value for key, value in given.items() if key in keys}
@@ -110,7 +110,7 @@ class Office:
         """With a profile and no content, of its format's sample rows. With content "", of no sheet."""
         kind = of or kinds_for(profile or self.profile)[0]
         own = {setting.field.key for setting in kind.batch_settings(profile or self.profile)}
-        usual = self._sample_settings(profile or self.profile, Scope.BATCH)
+        usual = self.sample_settings(profile or self.profile, Scope.BATCH)
         settings = {key: value for key, value in usual.items() if key in own} | settings
         if content is None and profile:
             rows = profile.bank_format.sample(profile.today()).rows

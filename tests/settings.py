@@ -3,10 +3,15 @@
 import atexit
 import os
 import shutil
+import socket
 import tempfile
 
 os.environ["BANKOPS_DATA_DIR"] = _folder = tempfile.mkdtemp(prefix="bankops-test-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+
+with socket.create_server(("127.0.0.1", 0)) as _free:  # for the Redis that a test starts itself
+    os.environ["REDIS_URL"] = f"redis://127.0.0.1:{_free.getsockname()[1]}/0"
+os.environ.pop("BANKOPS_QUEUE", None)
 
 from bankops.settings import *  # noqa: E402, F403
 from bankops.settings import DATA_DIR, DATABASES  # noqa: E402

@@ -132,3 +132,19 @@ def test_damaged_files_and_answers_give_findings_and_never_an_exception(name, da
     if not errors(as_answer.findings):
         result = bank_format.reconcile(answer, sent, rows)
         assert errors(result.findings) or len(result.outcomes) == len(rows)
+
+
+@every_format
+@given(content=st.binary(max_size=2000), keeps_its_start=st.booleans())
+def test_any_bytes_give_findings_and_never_an_exception(name, content, keeps_its_start):
+    bank_format = get_format(name)
+    batch_settings, rows = sample_of(bank_format)
+    file_name, real = written(bank_format, batch_settings, rows)
+    content = real[: 40 * keeps_its_start] + content
+    as_file, as_answer = (Document.of(file_name, content, batch_settings.but()) for _ in range(2))
+
+    check_file(bank_format, as_file)
+    bank_format.read_answer(as_answer)
+
+    assert errors(as_file.findings)
+    assert errors(as_answer.findings)

@@ -13,7 +13,7 @@ from bankops.approvals.signing import covers
 from bankops.batches import attachments, checks, claims, row_store
 from bankops.batches.approved import approved_content, return_to_draft
 from bankops.batches.kinds import Terms, announce, kind_named, terms_of
-from bankops.batches.models import BankFile, Batch, FileNumber, RowStatus, State
+from bankops.batches.models import BankFile, Batch, FileNumber, Hold, RowStatus, State
 from bankops.batches.policies import still_needed
 from bankops.batches.states import changing, locked, log, move, require
 from bankops.batches.tallies import refresh_tally
@@ -61,6 +61,7 @@ def _record(attempt: Attempt, batch: Batch) -> None:
 
 
 def _write(attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], approval: Approval) -> None:
+    _refuse_if_held(batch)
     attempt.step("Writing the file and reading it back", 55, 100)
     number = _take_number(terms, approval)
     terms.settings = terms.settings.but(sequence=str(number.number))
@@ -86,6 +87,11 @@ def _write(attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], ap
         log(batch, None, "file-written", f"Wrote {name}, with SHA-256 {stored.sha256}.")
 
 
+def _refuse_if_held(batch: Batch) -> None:
+    if hold := Hold.in_force().filter(profile=batch.profile_id).first():
+        raise Refused(f"{hold}, from the home page.")
+
+
 def _why_not_written(
     attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], approvals: Sequence[Approval]
 ) -> str:
@@ -101,9 +107,12 @@ def _take_number(terms: Terms, approval: Approval) -> FileNumber:
     """In a transaction of its own: a number stays used even if its file is never finished."""
     bank_format, day = terms.profile.bank_format, terms.settings.today
     scope = f"{bank_format.name} {bank_format.sequence_scope(terms.settings)}"
+    # Profiles may share a run of numbers, so what the bank has for one counts for all of its format.
+    reviews = Hold.objects.filter(profile__format=terms.profile.format, day=day)
+    at_bank = reviews.aggregate(last=Max("last_number"))["last"] or 0
     while not (taken := FileNumber.objects.filter(approval=approval, day=day).first()):
         last = FileNumber.objects.filter(scope=scope, day=day).aggregate(last=Max("number"))["last"] or 0
-        if last >= bank_format.most_files_a_day:
+        if (last := max(last, at_bank)) >= bank_format.most_files_a_day:
             raise Refused(f"All {last} of today's sequence numbers are used. Start this again tomorrow.")
         try:
             with transaction.atomic():
@@ -122,6 +131,7 @@ def download(batch_id: int, user: User, *, companion: bool = False) -> tuple[str
         written.refresh_from_db()
         is_first = written.released_at is None
         require(user, batch.profile_id, OPERATORS if is_first else (*OPERATORS, Role.AUDITOR))
+        _refuse_if_held(batch)
         if batch.state == State.CANCELLED and (is_first or not user.has_role(Role.AUDITOR)):
             raise Refused("This batch was cancelled, so its file must not go to the bank.")
         if batch.state == State.FILE_READY and (found := retries_at_risk(batch)):

@@ -1,5 +1,8 @@
 """demo, serve and worker; and Django's own commands, which pass through."""
 
+from django.db import OperationalError
+from bankops.refusal import Refused
+from importlib.util import find_spec
 import argparse
 import os
 import socket
@@ -31,7 +34,10 @@ def run(arguments: Sequence[str], known: Sequence[str]) -> int:
             _work(arguments[1:])
         else:
             return _pass_through(arguments, known)
-    except CannotStartError as problem:
+    except OperationalError as problem:
+        print(f"bankops {command}: the database cannot be used: {problem}", file=sys.stderr)
+        return 1
+    except (CannotStartError, Refused) as problem:
         print(f"bankops {command}: {problem}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
@@ -70,11 +76,14 @@ def _serve(command: str, arguments: Sequence[str]) -> None:
     from bankops.wsgi import application
 
     from bankops.access.first_setup import is_set_up, setup_code  # isort: skip  # only once Django is set up
+    from bankops.backups.upgrading import upgrade
     from bankops.demo import prepare_demo
     from bankops.jobs.worker import start_workers
 
-    call_command("migrate", verbosity=0, interactive=False)
+    _check_queue()
     lines = [f"Data folder: {settings.DATA_DIR}"]
+    if backup := upgrade():
+        lines.append(f"Backed up to {backup}, and upgraded the database.")
     if command == "demo":
         lines += prepare_demo()
     elif not is_set_up():
@@ -86,7 +95,10 @@ def _serve(command: str, arguments: Sequence[str]) -> None:
         max_request_body_size=_LARGEST_REQUEST,
         clear_untrusted_proxy_headers=not settings.SECURE_PROXY_SSL_HEADER,
     )
-    start_workers()
+    if settings.QUEUE == "embedded":
+        start_workers()
+    else:
+        lines.append(f"Jobs go through {settings.QUEUE}: run bankops worker too.")
     print(*lines, f"bankops is at {address}/ (Ctrl+C stops it)", sep="\n", flush=True)
     server.run()
 
@@ -94,12 +106,28 @@ def _serve(command: str, arguments: Sequence[str]) -> None:
 def _work(arguments: Sequence[str]) -> None:
     argparse.ArgumentParser(prog="bankops worker").parse_args(arguments)
     django.setup()
-    from bankops.jobs.worker import start_workers
+    from bankops.jobs.brokers import broker
+    from bankops.starting import needs_migrating, require_data
 
-    threads = start_workers()
+    _check_queue()
+    require_data()
+    if needs_migrating():
+        raise CannotStartError("the database is not up to date. Run bankops serve, or bankops migrate, first.")
     print("bankops is waiting for jobs (Ctrl+C stops it)", flush=True)
-    for thread in threads:
-        thread.join()
+    broker().work()
+
+
+def _check_queue() -> None:
+    from django.conf import settings
+
+    libraries = {"embedded": "", "rq": "django_rq", "celery": "celery"}
+    if settings.QUEUE not in libraries:
+        raise CannotStartError(f"BANKOPS_QUEUE must be one of {', '.join(libraries)}.")
+    if library := libraries[settings.QUEUE]:
+        if not settings.REDIS_URL:
+            raise CannotStartError(f"BANKOPS_QUEUE={settings.QUEUE} needs REDIS_URL.")
+        if not find_spec(library):
+            raise CannotStartError(f"BANKOPS_QUEUE={settings.QUEUE} needs bankops installed with its {settings.QUEUE} extra.")
 
 
 def _choose_folder(*, is_demo: bool) -> None:

@@ -21,6 +21,8 @@ _APPLICATION_COMMANDS = {
     "demo": "try the application on made-up data",
     "serve": "run the application",
     "worker": "run background jobs in a process of their own",
+    "backup": "back up the database and the stored files",
+    "restore": "restore a backup into an empty installation",
     "verify-audit": "look for tampering with the audit trail and the stored files",
 }
 

@@ -27,7 +27,10 @@ def store(name: str, content: bytes | memoryview) -> StoredFile:
     for start in range(0, len(view), _CHUNK):
         sealed.write(encryptor.update(view[start : start + _CHUNK]))
     sealed.write(encryptor.finalize())
-    path = default_storage.save(f"{identity[:2]}/{identity}", File(sealed))
+    try:
+        path = default_storage.save(f"{identity[:2]}/{identity}", File(sealed))
+    except Exception as fault:  # each storage has errors of its own, and jobs wait out an OSError
+        raise OSError(f"{name} could not be stored: {fault}") from fault
     return StoredFile(name=name, path=path, key_id=key.id, sha256=digest, size=len(view))
 
 

@@ -1,6 +1,8 @@
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 
 from bankops.filters import moment
 from bankops.jobs.models import Job
@@ -14,7 +16,7 @@ _TONES = {"done": "good", "failed": "bad"}
 
 @admin.register(Job)
 class JobAdmin(ListAdmin):
-    list_display = ("title", "started", "started_by", "progress", "problem")
+    list_display = ("title", "started", "started_by", "progress", "problem", "retry")
     list_display_links = None
     list_filter = ("state",)
     list_select_related = ("started_by",)
@@ -31,3 +33,11 @@ class JobAdmin(ListAdmin):
     def progress(self, job: Job) -> str:
         words = f"{job.percent}%" if job.state == Job.State.RUNNING else job.get_state_display()
         return badge(words, _TONES.get(job.state, "busy"))
+
+    @admin.display(description="")
+    def retry(self, job: Job) -> str:
+        """The button is inside the list's own form, which has the CSRF token."""
+        button = '<button class="button" formmethod="post" formaction="{}">Start again</button>'
+        return (
+            format_html(button, reverse("job-retry", args=[job.pk])) if job.state == Job.State.FAILED else ""
+        )

@@ -21,6 +21,7 @@ class Job(models.Model):
     due_at = models.DateTimeField(
         default=timezone.now, help_text="When a worker may take it. A running job keeps pushing this back."
     )
+    offered_at = models.DateTimeField(null=True, help_text="When a broker was last told of it again.")
     attempt = models.PositiveIntegerField(default=0)
     deaths = models.PositiveIntegerField(default=0, help_text="How often its worker vanished.")
     step = models.CharField(max_length=100, blank=True)

@@ -1,6 +1,5 @@
 """Declares tasks and asks for them to be run."""
 
-import threading
 from collections.abc import Callable
 from datetime import timedelta
 
@@ -9,11 +8,11 @@ from django.utils import timezone
 
 from bankops.access.models import User
 from bankops.audit.trail import record
+from bankops.jobs.brokers import broker
 from bankops.jobs.models import Job
 from bankops.jobs.running import Attempt, Task, run_job, tasks
 from bankops.refusal import Refused
 
-work_waiting = threading.Event()
 _HEAD_START = timedelta(seconds=10)
 
 
@@ -49,7 +48,7 @@ def enqueue(
         profile_id=profile_id,
         due_at=timezone.now() + (_HEAD_START if is_quick else timedelta()),
     )
-    transaction.on_commit((lambda: run_job(job.pk, early=True)) if is_quick else work_waiting.set)
+    transaction.on_commit(lambda: run_job(job.pk, early=True) if is_quick else broker().offer(job.pk))
     return job
 
 
@@ -59,4 +58,4 @@ def try_again(job: Job, user: User) -> None:
     if not failed.update(state=Job.State.WAITING, due_at=timezone.now(), deaths=0, problem=""):
         raise Refused("This job has not failed, or has been started again already.")
     record(user, "job-retried", f"Started a job again: {job.title}.", profile_id=job.profile_id)
-    transaction.on_commit(work_waiting.set)
+    transaction.on_commit(lambda: broker().offer(job.pk))

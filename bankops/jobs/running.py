@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import NamedTuple
 
+from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
@@ -17,7 +18,6 @@ from bankops.records.checking import Progress
 from bankops.records.rows import mask_numbers
 from bankops.refusal import Refused
 
-LEASE = timedelta(seconds=30)
 MOST_ATTEMPTS = 60
 _MOST_DEATHS = 5
 _LONGEST_WAIT_SECONDS = 60
@@ -31,6 +31,10 @@ class Task(NamedTuple):
 
 
 tasks: dict[str, Task] = {}
+
+
+def lease() -> timedelta:
+    return timedelta(seconds=settings.JOB_LEASE_SECONDS)
 
 
 class _OvertakenError(Exception):
@@ -98,9 +102,9 @@ class Attempt:
         finished = threading.Event()
 
         def renew() -> None:
-            while not finished.wait(LEASE.total_seconds() / 4):
+            while not finished.wait(lease().total_seconds() / 4):
                 with suppress(DatabaseError):  # if the lease lapses, `finishing` still lets one attempt win
-                    self._held.update(due_at=timezone.now() + LEASE)
+                    self._held.update(due_at=timezone.now() + lease())
                 connection.close()
 
         threading.Thread(target=renew, daemon=True).start()
@@ -125,7 +129,11 @@ def run_job(job_id: int, *, early: bool = False) -> bool:
             return False
         deaths = job.deaths + (job.state == Job.State.RUNNING)
         Job.objects.filter(pk=job_id).update(
-            state=Job.State.RUNNING, due_at=timezone.now() + LEASE, attempt=F("attempt") + 1, deaths=deaths
+            state=Job.State.RUNNING,
+            due_at=timezone.now() + lease(),
+            attempt=F("attempt") + 1,
+            deaths=deaths,
+            offered_at=None,
         )
         job.refresh_from_db()
     attempt = Attempt(job)
@@ -134,5 +142,13 @@ def run_job(job_id: int, *, early: bool = False) -> bool:
             f"Its worker stopped {deaths} times while running it. The machine may be short of memory."
         )
     else:
+        started = time.monotonic()
         attempt.run()
+        facts = {
+            "job": job.pk,
+            "task": job.task,
+            "attempt": job.attempt,
+            "seconds": round(time.monotonic() - started, 2),
+        }
+        _logger.info("Job %s has ended an attempt", job.pk, extra={"facts": facts})
     return True

@@ -5,12 +5,21 @@ import threading
 
 from django.db import DatabaseError, InterfaceError, close_old_connections
 
-from bankops.jobs.queue import work_waiting
+from bankops.jobs.brokers import POLL_SECONDS, Broker
 from bankops.jobs.running import due_jobs, run_job
 
 _THREADS = 2  # so that one large sheet does not hold up everyone else's small ones
-_POLL_SECONDS = 1
+_work_waiting = threading.Event()
 _logger = logging.getLogger(__name__)
+
+
+class Embedded(Broker):
+    def send(self, job_id: int) -> None:
+        _work_waiting.set()
+
+    def work(self) -> None:
+        for thread in start_workers():
+            thread.join()
 
 
 def run_due_jobs() -> None:
@@ -27,10 +36,10 @@ def start_workers() -> list[threading.Thread]:
 
 def _work() -> None:
     while True:
-        work_waiting.clear()
+        _work_waiting.clear()
         try:
             run_due_jobs()
         except (DatabaseError, InterfaceError):
             _logger.exception("The worker cannot reach the database, and will try again")
             close_old_connections()
-        work_waiting.wait(_POLL_SECONDS)
+        _work_waiting.wait(POLL_SECONDS)

@@ -104,4 +104,4 @@ def test_the_template_follows_the_settings_and_is_taken_once_filled_in(demo, vis
     maker.fill({"Sheet": template})
     maker.click("Upload and check")
     maker.sees("Ready to submit", "MSISDN", "SGD 12.50")
-    expect(maker.page.locator("#findings tbody tr")).to_have_text([re.compile("has paid no one yet")])
+    expect(maker.page.locator("#findings")).not_to_contain_text(re.compile("error|warning", re.I))

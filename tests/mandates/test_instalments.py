@@ -104,7 +104,8 @@ def test_a_sheet_just_before_a_due_date_is_warned_of_twice_unless_it_names_its_o
     batch = collect(office, {"Instalment due date": given}, day="2026-12-22")
     assert findings_of(batch, "warning") == ([] if is_clear else [(2, "which-instalment")])
     pay(office, batch)
-    assert findings_of(drafted(office), "warning") == ([] if is_clear else [(1, "may-be-collected")])
+    expected = [(1, "flag-recent"), *([] if is_clear else [(1, "may-be-collected")])]
+    assert findings_of(drafted(office), "warning") == expected
 
 
 @pytest.mark.parametrize("why", ["rejected", "cancelled"])

@@ -504,6 +504,34 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Hold",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("backup_made_at", models.DateTimeField()),
+                ("released_at", models.DateTimeField(null=True)),
+                ("day", models.DateField(null=True)),
+                (
+                    "last_number",
+                    models.PositiveIntegerField(
+                        default=0, help_text="The highest that the bank had that day."
+                    ),
+                ),
+                (
+                    "profile",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="batches.bankprofile",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Holiday",
             fields=[
                 (

@@ -125,3 +125,20 @@ class AppliedAnswer(models.Model):
 
     def __str__(self) -> str:
         return f"{self.answer} on batch {self.batch_id}"
+
+
+class Hold(models.Model):
+    """Stops a profile's files from a restore until its review."""
+
+    profile = models.ForeignKey(BankProfile, models.PROTECT, related_name="+")
+    backup_made_at = models.DateTimeField()
+    released_at = models.DateTimeField(null=True)
+    day = models.DateField(null=True)
+    last_number = models.PositiveIntegerField(default=0, help_text="The highest that the bank had that day.")
+
+    def __str__(self) -> str:
+        return f"{self.profile} is on hold after a restore, until a checker has reviewed it"
+
+    @classmethod
+    def in_force(cls) -> models.QuerySet["Hold"]:
+        return cls.objects.filter(released_at=None)

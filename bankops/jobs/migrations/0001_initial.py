@@ -51,6 +51,10 @@ class Migration(migrations.Migration):
                         help_text="When a worker may take it. A running job keeps pushing this back.",
                     ),
                 ),
+                (
+                    "offered_at",
+                    models.DateTimeField(help_text="When a broker was last told of it again.", null=True),
+                ),
                 ("attempt", models.PositiveIntegerField(default=0)),
                 (
                     "deaths",

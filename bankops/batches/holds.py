@@ -1,0 +1,46 @@
+"""After a restore the bank may know more than we do, so no file goes until a checker has compared the two."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from bankops.access.models import Role, User
+from bankops.audit.trail import record
+from bankops.batches.models import BankProfile, Batch, BatchRow, Hold, State
+from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
+from bankops.batches.states import require
+from bankops.jobs.models import Job
+from bankops.jobs.queue import try_again
+from bankops.refusal import Refused
+
+
+def to_review(profile: BankProfile) -> QuerySet[Batch]:
+    """Each may have gone to the bank, or had rows sent again, since the backup."""
+    is_open = Q(state__in=(State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY))
+    failed = free_to_retry(BatchRow.objects.filter(batch=OuterRef("pk"), status__in=FAILED_OR_LEFT_OUT))
+    return profile.batches.filter(is_open | Q(Exists(failed), is_put_away=False)).order_by("pk")
+
+
+@transaction.atomic
+def release(profile: BankProfile, user: User, checked: Collection[int], last_number: int) -> None:
+    require(user, profile.pk, [Role.CHECKER])
+    batches = list(to_review(profile))
+    if unchecked := [str(batch.pk) for batch in batches if batch.pk not in checked]:
+        raise Refused(f"Check batch {', '.join(unchecked)} with the bank too, or cancel it.")
+    if (
+        not Hold.in_force()
+        .filter(profile=profile)
+        .update(released_at=timezone.now(), day=profile.today(), last_number=last_number)
+    ):
+        raise Refused("This profile has been reviewed already.")
+    listed = ", ".join(str(batch.pk) for batch in batches) or "none"
+    text = (
+        f"Reviewed {profile} after a restore. Batches checked: {listed}. The bank's last number today: "
+        f"{last_number}."
+    )
+    record(user, "hold-released", text, profile_id=profile.pk)
+    for batch in batches:
+        if batch.state == State.APPROVED and batch.job and batch.job.state == Job.State.FAILED:
+            try_again(batch.job, user)

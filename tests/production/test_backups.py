@@ -1,0 +1,142 @@
+import hashlib
+import shutil
+import zipfile
+
+import pytest
+from django.conf import settings
+from django.core.files.storage import default_storage
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.loader import MigrationLoader
+
+from bankops.audit import chain
+from bankops.backups import making
+from bankops.backups.container import own_models
+from bankops.backups.making import back_up
+from bankops.backups.restoring import restore
+from bankops.batches import cancelling, holds, sending
+from bankops.batches.models import BankFile, Batch, Hold
+from bankops.encryption import files
+from bankops.encryption.models import StoredFile
+from bankops.refusal import Refused
+from tests.office import CLOSED, PAID, PAYEES, at_once, client_of, fresh, sheet
+from tests.production.processes import bankops
+
+
+def everything():
+    state = MigrationLoader(connection).project_state().apps
+    left_out = ("audit.Entry", "audit.Head", "batches.Hold")  # which a restore adds to
+    return {
+        model._meta.label: list(model.objects.order_by("pk").values())
+        for model in own_models(state)
+        if model._meta.label not in left_out
+    }
+
+
+def wipe():
+    for stored in StoredFile.objects.all():
+        default_storage.delete(stored.path)
+    call_command("flush", interactive=False, verbosity=0)
+
+
+def other(amount):
+    return sheet([(*PAYEES[0][:3], amount, "A")])
+
+
+@pytest.fixture
+def backup(tmp_path):
+    return tmp_path / "backup.zip"
+
+
+def test_a_restore_gives_the_same_records_bytes_and_chain(office, backup):
+    office.fate(batch := office.sent(), PAID, CLOSED, PAID)
+    office.written(profile=office.add_profile("npci-mapper"))
+    before, head = everything(), chain.head_in_words()
+    contents = [files.read(each) for each in StoredFile.objects.order_by("pk")]
+    back_up(backup)
+    wipe()
+    restore(backup)
+    assert everything() == before
+    assert [files.read(each) for each in StoredFile.objects.order_by("pk")] == contents
+    assert (list(chain.faults()), chain.holds(head)) == ([], True)
+    assert office.draft().pk > batch.pk
+    assert not [text for text in (b"Arun", PAYEES[1][2].encode()) if text in backup.read_bytes()]
+
+
+def test_the_commands_restore_into_a_new_sqlite_installation_only_with_its_keys(office, backup, tmp_path):
+    office.sent()
+    assert bankops("backup", backup).returncode == 0
+    new = {"BANKOPS_DATA_DIR": str(tmp_path / "new"), "DATABASE_URL": ""}
+    assert "sealed with a key that is not here" in bankops("restore", backup, **new).stderr
+    shutil.copy(settings.DATA_DIR / "secrets.json", tmp_path / "new")
+    assert "until a checker has reviewed" in bankops("restore", backup, **new).stdout
+    assert (
+        "2 stored files are whole" in bankops("verify-audit", "--head", chain.head_in_words(), **new).stdout
+    )
+
+
+def test_a_backup_is_of_one_moment_and_holds_no_one_up(office, backup, monkeypatch):
+    office.draft()
+    before, parts, written = everything(), making._parts, []
+
+    def parts_while_someone_works(model):
+        if not written:
+            written.append(at_once(lambda: office.sent(content=other(5))))
+        return parts(model)
+
+    monkeypatch.setattr(making, "_parts", parts_while_someone_works)
+    back_up(backup)
+    assert (written, Batch.objects.count()) == ([1], 2)
+    wipe()
+    restore(backup)
+    assert everything() == before
+
+
+@pytest.mark.parametrize("damaged", ["tables/3", "files/", "manifest"])
+def test_a_damaged_backup_restores_nothing(office, backup, tmp_path, damaged):
+    office.written()
+    back_up(backup)
+    with zipfile.ZipFile(backup) as whole, zipfile.ZipFile(tmp_path / "bad.zip", "w") as bad:
+        for name in whole.namelist():
+            bad.writestr(name, whole.read(name)[:-1] if name.startswith(damaged) else whole.read(name))
+    wipe()
+    with pytest.raises(Refused, match="not a whole bankops backup"):
+        restore(tmp_path / "bad.zip")
+    assert not any(everything().values())
+
+
+def test_a_restore_overwrites_nothing(office, backup):
+    back_up(backup)
+    with pytest.raises(Refused, match="not empty"):
+        restore(backup)
+    with pytest.raises(Refused, match="exists already"):
+        back_up(backup)
+
+
+def test_after_a_restore_no_file_goes_until_a_checker_has_reviewed(office, backup):
+    ready, at_bank, approved = (
+        office.written(),
+        office.submitted(content=other(5)),
+        office.approved(content=other(6)),
+    )
+    back_up(backup)
+    wipe()
+    restore(backup)
+    assert (fresh(approved).state, BankFile.objects.count()) == ("approved", 1)
+    with pytest.raises(Refused, match="on hold after a restore"):
+        sending.download(ready.pk, office.maker)
+    with pytest.raises(Refused, match="for a checker"):
+        holds.release(office.profile, office.maker, [ready.pk, at_bank.pk, approved.pk], 0)
+
+    client, form = client_of(office.checker), {"checked": [ready.pk, approved.pk], "last_number": 7}
+    address = f"/profiles/{office.profile.pk}/review/"
+    assert address in client.get("/").text
+    assert "knows of today is 1" in client.get(address).text
+    assert f"Check batch {at_bank.pk} with the bank" in client.post(address, form, follow=True).text
+    cancelling.cancel(at_bank.pk, office.maker, "The bank has it")
+    client.post(address, form)
+    assert (Hold.in_force().exists(), fresh(approved).bank_file.number.number) == (False, 8)
+    assert (
+        hashlib.sha256(sending.download(ready.pk, office.maker)[1]).hexdigest()
+        == ready.bank_file.stored.sha256
+    )

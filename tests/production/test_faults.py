@@ -1,0 +1,161 @@
+"""Real workers, killed, doubled and cut off."""
+
+import json
+from functools import partial
+
+import pytest
+
+from bankops.audit import chain
+from bankops.batches import drafting, retries, review, sending
+from bankops.batches.answers import receiving
+from bankops.batches.kinds import kind_named
+from bankops.batches.models import BankFile, Batch, BatchRow, FileNumber
+from bankops.encryption import files
+from bankops.jobs.brokers import broker
+from bankops.jobs.models import Job
+from bankops.jobs.running import run_job
+from bankops.records.settings import Scope
+from tests.office import CLOSED, PAID, PAYEES, at_once, client_of, fate_of, fresh, sheet, statuses
+from tests.production.processes import redis_client, until
+
+every_queue = pytest.mark.parametrize("queue", ["embedded", "rq", "celery"], indirect=True)
+on_redis = pytest.mark.parametrize("queue", ["rq", "celery"], indirect=True)
+
+
+def idle():
+    until(lambda: not Job.objects.filter(state__in=("waiting", "running")).exists(), "the work finishing")
+    assert not Job.objects.filter(state="failed").exists()
+
+
+def now(batch):
+    return Batch.objects.get(pk=batch.pk)
+
+
+def upload(office):
+    settings = office.sample_settings(office.profile, Scope.BATCH)
+    stored = files.store_upload("suppliers.csv", sheet())
+    return drafting.create_batch(
+        office.maker, office.profile, kind_named("payments"), "Suppliers", settings, stored
+    )
+
+
+def assert_written_once(batch):
+    assert (now(batch).state, BankFile.objects.count(), FileNumber.objects.count()) == ("file_ready", 1, 1)
+    assert files.read(BankFile.objects.get().stored).count(b"\r\n2") == len(PAYEES)
+
+
+@every_queue
+def test_a_worker_killed_in_an_import_a_write_and_a_fate_import_loses_and_doubles_nothing(
+    office, processes, queue, monkeypatch
+):
+    def survive(action, nothing_is_stored):
+        processes.kill(processes.worker_that_stalls_at(action))
+        assert nothing_is_stored()
+        worker = processes.worker()
+        idle()
+        processes.kill(worker)
+
+    batch = upload(office)
+    survive("sheet-read", lambda: not now(batch).row_count)
+    assert (batch.rows.count(), now(batch).tally["all"]["totals"]) == (3, {"SGD": "1220.29"})
+
+    review.submit(batch.pk, office.maker, now(batch).version)
+    review.approve(batch.pk, office.checker, now(batch).version)
+    survive("file-written", lambda: not BankFile.objects.exists())
+    assert_written_once(batch)
+
+    sending.download(batch.pk, office.maker)
+    sending.mark_sent(batch.pk, office.maker)
+    monkeypatch.setattr(receiving, "_QUICK_BYTES", 0)  # a small answer is otherwise read by this process
+    receiving.receive(office.maker, *fate_of(now(batch), PAID, CLOSED, PAID))
+    survive("answered", lambda: statuses(batch) == ["", "", ""])
+    assert (now(batch).state, statuses(batch)) == ("settled", ["accepted", "rejected", "accepted"])
+    assert (now(batch).tally["accepted"]["totals"], batch.applied_answers.count()) == ({"SGD": "20.29"}, 1)
+    assert list(chain.faults()) == []
+
+
+@on_redis
+def test_a_job_delivered_many_times_to_two_workers_writes_one_file(office, processes, queue):
+    batch = office.approved()
+    for _ in range(5):
+        broker().send(batch.job_id)
+    for _ in range(2):
+        processes.worker(BANKOPS_JOB_LEASE_SECONDS="60")
+    idle()
+    assert_written_once(batch)
+    assert Job.objects.get(pk=batch.job_id).attempt == 1
+
+
+@on_redis
+def test_work_asked_for_while_redis_is_down_or_emptied_still_gets_done(office, processes, queue):
+    worker, batch = processes.worker(), upload(office)
+    idle()
+    review.submit(batch.pk, office.maker, now(batch).version)
+    processes.kill(queue)
+    review.approve(batch.pk, office.checker, now(batch).version)
+    assert (now(batch).state, now(batch).job.state) == ("approved", "waiting")
+    processes.redis()
+    idle()
+    assert_written_once(batch)
+
+    processes.kill(worker)
+    second = upload(office)
+    assert redis_client().dbsize()
+    redis_client().flushall()
+    processes.worker()
+    idle()
+    assert now(second).row_count == 3
+
+
+@on_redis
+def test_a_worker_stops_when_it_is_asked_to(office, processes, queue):
+    worker, _ = processes.worker(), upload(office)
+    idle()
+    worker.terminate()
+    assert worker.wait(60) == 0
+
+
+def test_a_failing_storage_is_waited_out(office, processes):
+    batch = office.approved()
+    (outage := processes.scratch / "outage").touch()
+    processes.worker(BANKOPS_STORAGE=json.dumps({"BACKEND": "tests.production.storages.FailingStorage"}))
+    until(lambda: "The bucket is out of reach" in now(batch).job.problem)
+    assert (now(batch).state, BankFile.objects.exists()) == ("approved", False)
+    outage.unlink()
+    idle()
+    assert_written_once(batch)
+
+
+def test_eight_clients_approve_write_and_retry_one_batch_at_once(office, processes):
+    batch = office.submitted()
+    checkers = [office.add_person(f"checker{n}", "checker") for n in range(8)]
+    assert at_once(*(partial(review.approve, batch.pk, each, batch.version) for each in checkers)) == 1
+    processes.worker()
+    at_once(*[partial(run_job, now(batch).job_id)] * 8)
+    idle()
+    assert_written_once(batch)
+    sending.download(batch.pk, office.maker)
+    office.fate(now(batch), PAID, CLOSED, PAID)
+    idle()
+    assert at_once(*[partial(retries.retry, batch.pk, office.maker, "rejected")] * 8) == 1
+    assert list(BatchRow.objects.exclude(batch=batch).values_list("amount", flat=True)) == ["1200.00"]
+    assert list(chain.faults()) == []
+
+
+def test_eight_batches_of_one_profile_go_through_three_workers_with_eight_numbers(office, processes):
+    batches = [office.submitted(content=sheet([(*PAYEES[0][:3], n, "A")])) for n in range(1, 9)]
+    for _ in range(3):
+        processes.worker()
+    assert at_once(*(partial(review.approve, each.pk, office.checker, each.version) for each in batches)) == 8
+    idle()
+    assert sorted(BankFile.objects.values_list("number__number", flat=True)) == list(range(1, 9))
+    assert list(chain.faults()) == []
+
+
+def test_a_failed_job_is_started_again_from_the_jobs_page(office):
+    batch, client = office.approved(), client_of(office.maker)
+    Job.objects.filter(pk=batch.job_id).update(state="failed")
+    address = f"/jobs/{batch.job_id}/retry/"
+    assert address in client.get("/jobs/job/").text
+    client.post(address)
+    assert fresh(batch).state == "file_ready"
