@@ -1,6 +1,6 @@
-"""The sidebar. Each app adds its own links when it loads."""
+"""The sidebar, and the notices on the home page. Each app adds its own when it loads."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -25,7 +25,24 @@ class _Link(NamedTuple):
     roles: Sequence[Role]
 
 
+class Notice(NamedTuple):
+    tone: str  # "warn" or "bad"
+    text: str
+    address: str
+
+
+Noticer = Callable[[User], Iterable[Notice]]
 _links: list[_Link] = []
+_noticers: list[Noticer] = []
+
+
+def on_home_page(noticer: Noticer) -> Noticer:
+    _noticers.append(noticer)
+    return noticer
+
+
+def notices_for(user: User) -> list[Notice]:
+    return [notice for noticer in _noticers for notice in noticer(user)]
 
 
 def add_link(

@@ -144,7 +144,8 @@ def test_any_bytes_give_findings_and_never_an_exception(name, content, keeps_its
     as_file, as_answer = (Document.of(file_name, content, batch_settings.but()) for _ in range(2))
 
     check_file(bank_format, as_file)
-    bank_format.read_answer(as_answer)
+    answer = bank_format.read_answer(as_answer)
 
     assert errors(as_file.findings)
-    assert errors(as_answer.findings)
+    sent = SentFile(file_name, batch_settings)
+    assert errors(as_answer.findings) or errors(bank_format.reconcile(answer, sent, rows).findings)

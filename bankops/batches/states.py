@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.dispatch import Signal
 
 from bankops.access.models import Role, User
 from bankops.audit.trail import Change, record
@@ -22,6 +23,7 @@ _MOVES = {
     State.REFUSED: _ANSWERED,
     State.CANCELLED: set(),
 }
+moved = Signal()  # under the batch's lock and before it is saved, with `batch` and the state `before`
 STALE = "The batch changed after you opened that page, so nothing was done. Look at it again first."
 
 
@@ -68,7 +70,9 @@ def changing(
 def move(batch: Batch, state: State) -> None:
     if state not in _MOVES[State(batch.state)]:
         raise Refused(f"A batch cannot go from “{batch.get_state_display()}” to “{state.label}”.")
-    batch.state = state
+    before, batch.state = State(batch.state), state
+    if before != state:
+        moved.send(Batch, batch=batch, before=before)
 
 
 def log(batch: Batch, user: User | None, action: str, text: str, changes: Sequence[Change] = ()) -> None:

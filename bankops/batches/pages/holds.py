@@ -1,15 +1,19 @@
 """The review that follows a restore."""
 
+from collections.abc import Iterator
+
 from django import forms
 from django.contrib import messages
 from django.db.models import Max
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 
-from bankops.access.models import Role
+from bankops.access.models import Role, User
 from bankops.batches import holds
 from bankops.batches.models import FileNumber, Hold
 from bankops.forms import PlainForm
+from bankops.navigation import Notice, on_home_page
 from bankops.pages import Request, form_data, page, show
 
 
@@ -20,6 +24,14 @@ class ReviewForm(PlainForm):
         max_value=10**9,
         help_text="0 if it has no file from today.",
     )
+
+
+@on_home_page
+def _on_hold(user: User) -> Iterator[Notice]:
+    for hold in Hold.in_force().filter(profile__in=user.profile_ids()).select_related("profile"):
+        yield Notice(
+            "bad", f"{hold}.", reverse("hold", args=[hold.profile_id]) if user.has_role(Role.CHECKER) else ""
+        )
 
 
 @page(Role.CHECKER)

@@ -11,11 +11,12 @@ from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Participant
 from bankops.approvals.proposals import waiting_for
 from bankops.batches.answers.receiving import answers_of
-from bankops.batches.models import BankProfile, Batch, BatchRow, Hold, ReturnedFile, State
+from bankops.batches.models import BankProfile, Batch, BatchRow, ReturnedFile, State
 from bankops.batches.policies import why_not
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
 from bankops.batches.states import batches_of
 from bankops.jobs.models import Job
+from bankops.navigation import notices_for
 from bankops.pages import Request, page, show
 
 _MOST_LISTED = 15
@@ -45,8 +46,7 @@ def home_page(request: Request) -> HttpResponse:
         "Home",
         mine=list(_piles(*_waiting_for(user, batches))),
         elsewhere=list(_piles(*elsewhere)),
-        holds=Hold.in_force().filter(profile__in=user.profile_ids()).select_related("profile"),
-        can_check=user.has_role(Role.CHECKER),
+        notices=notices_for(user),
         proposals=waiting_for(user),
         answers=held.select_related("stored")[:_MOST_LISTED] if user.has_role(*OPERATORS) else [],
         setup=_setup_steps() if user.has_role(Role.ADMINISTRATOR) else [],
