@@ -2,11 +2,14 @@
 
 import secrets
 from datetime import datetime
+from importlib import import_module
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from django.apps import apps
 from django.conf import settings
 from django.db import transaction
+from django.utils.module_loading import module_has_submodule
 
 from bankops.access.models import Role, User
 from bankops.batches.models import BankProfile
@@ -19,9 +22,18 @@ from bankops.records.settings import Scope
 from bankops.sheets.writing import rows_as_xlsx
 
 
-@transaction.atomic
 def prepare_demo() -> list[str]:
     """Keeps what was done in an earlier run, and gives the lines to print. Passwords are new each time."""
+    lines = _people_and_profiles()
+    maker, checker = (User.objects.get(username=role.value) for role in (Role.MAKER, Role.CHECKER))
+    for app in apps.get_app_configs():
+        if module_has_submodule(app.module, "demo"):
+            import_module(f"{app.name}.demo").make_history(maker, checker)
+    return lines
+
+
+@transaction.atomic
+def _people_and_profiles() -> list[str]:
     lines = ["Log in as:"]
     people = []
     for name, role in (*((role.value, role) for role in Role), ("administrator2", Role.ADMINISTRATOR)):

@@ -13,8 +13,8 @@ register = Library()
 
 
 @register.filter
-def money(amount: str, currency: str) -> str:
-    return display(Decimal(amount), currency) if amount else ""
+def money(amount: str | Decimal, currency: str) -> str:
+    return display(Decimal(amount), currency) if amount != "" else ""
 
 
 @register.filter

@@ -1,7 +1,9 @@
 """Admin lists that only show. Every change goes through a service function, from a page of its own."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, cast
 
+from django.contrib import messages
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.views.main import ChangeList
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
@@ -9,11 +11,8 @@ from django.shortcuts import redirect
 from django.utils.html import format_html
 
 from bankops.access.models import Role, User
-
-if TYPE_CHECKING:
-    from django.contrib.admin import ModelAdmin
-else:
-    from unfold.admin import ModelAdmin
+from bankops.list_cells import Tabular
+from bankops.refusal import Refused
 
 
 def person(request: HttpRequest) -> User:
@@ -26,7 +25,7 @@ def badge(text: object, tone: str) -> str:
     return format_html('<span class="badge {}">{}</span>', tone, text)
 
 
-class ListAdmin(ModelAdmin[Any]):
+class ListAdmin(Tabular):
     roles: ClassVar[tuple[Role, ...]] = tuple(Role)
     empty_text = "There is nothing here yet."
     actions = None
@@ -41,7 +40,18 @@ class ListAdmin(ModelAdmin[Any]):
     def changelist_view(
         self, request: HttpRequest, extra_context: dict[str, Any] | None = None
     ) -> HttpResponse:
+        if "export" in request.POST and self.has_view_permission(request):
+            return self._export_page(request)
         return super().changelist_view(request, {"buttons": self.buttons(request), **(extra_context or {})})
+
+    def _export_page(self, request: HttpRequest) -> HttpResponse:
+        try:
+            return cast(
+                HttpResponse, self.export(person(request), self.get_changelist_instance(request).queryset)
+            )
+        except (Refused, IncorrectLookupParameters) as refusal:
+            messages.error(request, str(refusal) or "That filter is not one of this list's.")
+            return redirect(request.path)
 
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
         changelist: type[ChangeList] = super().get_changelist(request, **kwargs)

@@ -37,6 +37,7 @@ INSTALLED_APPS = [
     "bankops.jobs",
     "bankops.approvals",
     "bankops.batches",
+    "bankops.overview",
     "bankops.backups",
     "payments",
     "mandates",

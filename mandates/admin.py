@@ -52,6 +52,7 @@ class MandateAdmin(ListAdmin):
     list_display = ("who", "reference", "account", "bank_reference", "sum", "ends", "standing")
     list_filter = (StateFilter, ("profile", OwnProfiles))
     search_fields = ("name", "account", "reference", "bank_reference")
+    search_rank = 2
     search_help_text = "Name, account, reference or UMRN"
     empty_text = "No mandates yet. One appears here once its batch is submitted."
     empty_value_display = ""

@@ -28,6 +28,7 @@ class BeneficiaryAdmin(ListedAdmin):
     list_display = ("code", "name", "bank", "account", "profile", "is_active")
     list_filter = ("is_active", ("profile", OwnProfiles))
     search_fields = ("code", "name", "account")
+    search_rank = 4
     empty_text = "No beneficiaries yet. A maker proposes one, and a row can name it once a checker approves."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Beneficiary]:

@@ -6,3 +6,4 @@ class Payments(BatchKind):
     title = "Payments"
     noun = "payment"
     accepted_word = "Paid"
+    moves_money = True

@@ -43,6 +43,8 @@ class Bank(models.Model):
     revision = models.PositiveIntegerField(default=0)
 
     class Meta:
+        verbose_name = "change to the Singapore banks"
+        verbose_name_plural = "changes to the Singapore banks"
         ordering = ("name",)
 
     def __str__(self) -> str:

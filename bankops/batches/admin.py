@@ -1,5 +1,7 @@
 """The lists of batches and profiles, and the base for each app's list of rows."""
 
+import re
+from decimal import Decimal
 from typing import Any, ClassVar
 
 from django.contrib import admin
@@ -25,6 +27,7 @@ add_link(Section.WORK, "The bank's answers", "move_to_inbox", "answers")
 add_link(Section.SETUP, "Bank profiles", "account_balance", "admin:batches_bankprofile_changelist")
 add_link(Section.SETUP, "Approver groups", "groups", "admin:batches_approvergroup_changelist", OVERSEERS)
 add_link(Section.SETUP, "Holidays", "event_busy", "admin:batches_holiday_changelist")
+_AMOUNT = re.compile(r"[0-9][0-9,]*(\.[0-9]*)?")
 
 
 class OwnProfiles(admin.RelatedFieldListFilter):
@@ -45,7 +48,8 @@ def figure(text: str) -> str:
 class BatchAdmin(ListAdmin):
     list_display = ("batch", "profile", "step", "rows", "total", "created_by", "created")
     list_filter = ("state", ("profile", OwnProfiles), "created_at")
-    search_fields = ("title", "=id", "bank_file__stored__name")
+    search_fields = ("title", "=id", "bank_file__stored__name", "sheet__name")
+    search_rank = 3
     search_help_text = "Title, batch number or file name"
     empty_text = "No batches yet. A maker starts one with New batch."
 
@@ -137,6 +141,8 @@ class RowsAdmin(ListAdmin):
     """Register it for a proxy of `BatchRow`."""
 
     kinds: ClassVar[tuple[str, ...]]
+    search_rank = 1
+    exported = ("who", "account", "reference", "currency", "as_number", "outcome", "reason", "in_batch")
     list_display = ("who", "account", "reference", "sum", "outcome", "reason", "in_batch")
     list_filter = ("status", "batch__state", ("batch__profile", OwnProfiles))
     search_fields = ("name", "account__exact", "reference__exact", "amount__exact")
@@ -148,9 +154,24 @@ class RowsAdmin(ListAdmin):
         rows: QuerySet[BatchRow] = super().get_queryset(request).select_related("batch").defer("content")
         return rows.filter(batch__kind__in=self.kinds, batch__profile__in=person(request).profile_ids())
 
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[BatchRow], search_term: str
+    ) -> tuple[QuerySet[BatchRow], bool]:
+        found, has_repeats = super().get_search_results(request, queryset, search_term)
+        if _AMOUNT.fullmatch(search_term):  # stored as 1200.00, and typed as 1,200
+            whole, _, decimals = search_term.replace(",", "").partition(".")
+            found |= queryset.filter(
+                amount__in={f"{whole}.{decimals:0<{places}}".rstrip(".") for places in (0, 2, 3)}
+            )
+        return found, has_repeats
+
     @admin.display(description="Name", ordering="name")
     def who(self, row: BatchRow) -> str:
         return row.name or f"Row {row.number}"
+
+    @admin.display(description="Amount")
+    def as_number(self, row: BatchRow) -> Decimal | None:
+        return Decimal(row.amount) if row.amount else None
 
     @admin.display(description="Amount")
     def sum(self, row: BatchRow) -> str:

@@ -148,6 +148,7 @@ class BatchKind(Hooks):
     title: ClassVar[str]
     noun: ClassVar[str]
     accepted_word: ClassVar[str] = "Accepted"
+    moves_money: ClassVar[bool] = False
     writes_file: ClassVar[bool] = True  # if not, its approval is what puts its rows on record
     own_settings: ClassVar[Sequence[Setting]] = ()
     typed_twice: ClassVar[Sequence[str]] = ()  # keys of the fields that a form asks for twice

@@ -1,20 +1,20 @@
 """demo, serve and worker; and Django's own commands, which pass through."""
 
-from django.db import OperationalError
-from bankops.refusal import Refused
-from importlib.util import find_spec
 import argparse
 import os
 import socket
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
+from importlib.util import find_spec
 from pathlib import Path
 
 import django
-from django.core.management import call_command, execute_from_command_line, get_commands
+from django.core.management import execute_from_command_line, get_commands
+from django.db import OperationalError
 
 from bankops.installation import DEMO_MARK, SECRETS_FILE, data_folder
+from bankops.refusal import Refused
 
 _THREADS = 8
 _LARGEST_REQUEST = 2 << 30  # a bank's answer may be as large as the file that it answers
@@ -112,7 +112,9 @@ def _work(arguments: Sequence[str]) -> None:
     _check_queue()
     require_data()
     if needs_migrating():
-        raise CannotStartError("the database is not up to date. Run bankops serve, or bankops migrate, first.")
+        raise CannotStartError(
+            "the database is not up to date. Run bankops serve, or bankops migrate, first."
+        )
     print("bankops is waiting for jobs (Ctrl+C stops it)", flush=True)
     broker().work()
 
@@ -127,7 +129,9 @@ def _check_queue() -> None:
         if not settings.REDIS_URL:
             raise CannotStartError(f"BANKOPS_QUEUE={settings.QUEUE} needs REDIS_URL.")
         if not find_spec(library):
-            raise CannotStartError(f"BANKOPS_QUEUE={settings.QUEUE} needs bankops installed with its {settings.QUEUE} extra.")
+            raise CannotStartError(
+                f"BANKOPS_QUEUE={settings.QUEUE} needs bankops installed with its {settings.QUEUE} extra."
+            )
 
 
 def _choose_folder(*, is_demo: bool) -> None:

@@ -4,11 +4,13 @@ import getpass
 import os
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 
 from bankops.cli.given import Given
 from bankops.cli.output import staged
+from bankops.cli.progress import progress_line
 from bankops.cli.report import Report
-from bankops.records.checking import check_rows
+from bankops.records.checking import Progress, check_rows
 from bankops.records.collector import collector_paused
 from bankops.records.files import ReadBackError, prepare_settings, write_file
 from bankops.records.findings import has_errors
@@ -22,6 +24,11 @@ _BUFFER_BYTES = 1 << 18
 
 @collector_paused()
 def run(options: Namespace, report: Report) -> None:
+    with progress_line() as step:
+        _convert(options, report, step)
+
+
+def _convert(options: Namespace, report: Report, step: Callable[[str], Progress]) -> None:
     given = Given.from_options(options, report)
     bank_format = given.named_format()
     settings, findings = prepare_settings(bank_format, given.settings, given.today(bank_format))
@@ -33,11 +40,11 @@ def run(options: Namespace, report: Report) -> None:
     table = bank_format.table(settings)
     with options.sheet.open("rb") as stream:
         content = _unlocked(read_within_limit(stream), report)
-    reading = read_sheet(content, table, sheet_options)
+    reading = read_sheet(content, table, sheet_options, step("Reading the sheet"))
     report.findings += reading.findings
-    report.add(
-        check_rows(table, settings, reading.rows) if reading.rows or not has_errors(reading.findings) else ()
-    )
+    if reading.rows or not has_errors(reading.findings):
+        report.findings += check_rows(table, settings, reading.rows, progress=step("Checking the rows"))
+    report.add(())
 
     parts = bank_format.split(settings, reading.rows)
     last = int(settings["sequence"]) + len(parts) - 1
@@ -45,6 +52,7 @@ def run(options: Namespace, report: Report) -> None:
         message = f"This needs sequence numbers up to {last}. The last is {bank_format.most_files_a_day}."
         report.refuse("sequence-exhausted", message)
     lines = []
+    step("Writing the file and reading it back")(0, len(reading.rows))
     with staged(options.out, report, overwrite=options.overwrite) as scratch:
         for sequence, rows in enumerate(parts, int(settings["sequence"])):
             numbered = settings.but(sequence=str(sequence))

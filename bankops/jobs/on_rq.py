@@ -11,6 +11,7 @@ from rq.exceptions import StopRequested
 
 from bankops.jobs.brokers import POLL_SECONDS, Broker, run_delivered
 
+_IDLE_SECONDS = 5
 _logger = logging.getLogger(__name__)
 
 
@@ -36,9 +37,9 @@ class Rq(Broker):
         with suppress(StopRequested):
             while not _Worker.was_told_to_stop:  # RQ's own worker quits on some faults of Redis
                 try:
-                    django_rq.get_worker("bankops", worker_class=f"{__name__}._Worker").work(
-                        logging_level="WARNING"
-                    )
+                    worker = django_rq.get_worker("bankops", worker_class=f"{__name__}._Worker")
+                    # RQ can miss a signal that comes as a job ends, and would then wait for the next job.
+                    worker.work(logging_level="WARNING", max_idle_time=_IDLE_SECONDS)
                 except RedisError as fault:
                     _logger.warning("The worker cannot reach Redis, and will try again: %s", fault)
-                time.sleep(POLL_SECONDS)
+                    time.sleep(POLL_SECONDS)

@@ -60,6 +60,10 @@ def table_as_xlsx(title: str, headings: Sequence[str], rows: Iterable[Sequence[V
     return saved(workbook)
 
 
+def typed_values(fields: Sequence[Field], row: Row) -> list[Value]:
+    return list(map(_typed, fields, _texts(fields, row)))
+
+
 def _texts(fields: Sequence[Field], row: Row) -> list[str]:
     """A faulty value is written as it was given, for the operator to correct."""
     if row.refused:

@@ -27,6 +27,8 @@ class Migration(migrations.Migration):
                 ("revision", models.PositiveIntegerField(default=0)),
             ],
             options={
+                "verbose_name": "change to the Singapore banks",
+                "verbose_name_plural": "changes to the Singapore banks",
                 "ordering": ("name",),
             },
         ),

@@ -17,7 +17,7 @@ from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings
 from bankops.records.table import Table
 
-_SPARE_LINES = 2
+_SPARE_LINES = 3
 _GENERAL = (
     Flag(
         "tells_checkers",

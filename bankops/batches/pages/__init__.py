@@ -8,7 +8,6 @@ from bankops.batches.pages import (
     detail,
     drafts,
     holds,
-    home,
     listed,
     listing,
     policies,
@@ -51,7 +50,6 @@ _of_a_batch = [
     path("put-away/", steps.put_away, name="batch-put-away"),
 ]
 urlpatterns = [
-    path("", home.home_page, name="home"),
     path("new/", drafts.choose_profile, name="batch-choose"),
     path("new/<int:profile_id>/<slug:kind>/", drafts.new_page, name="batch-new"),
     path("batch/<int:batch_id>/", include(_of_a_batch)),

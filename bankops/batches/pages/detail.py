@@ -66,8 +66,8 @@ def batch_page(request: Request, batch_id: int) -> HttpResponse:
         "batches/batch.html",
         str(batch),
         steps=_steps(batch, terms),
-        facts=list(_facts(terms)),
-        outcomes=list(_outcomes(batch, terms)),
+        facts=list(facts_of(terms)),
+        outcomes=list(outcomes_of(batch, terms)),
         flags=[group for group in groups if group.code.startswith(FLAG)],
         groups=[group for group in groups if not group.code.startswith(FLAG)],
         timeline=Paginator(entries, _ENTRIES_SHOWN).get_page(request.GET.get("earlier")),
@@ -177,7 +177,7 @@ def _steps(batch: Batch, terms: Terms) -> list[tuple[str, str]]:
     ]
 
 
-def _facts(terms: Terms) -> Iterator[tuple[str, str]]:
+def facts_of(terms: Terms) -> Iterator[tuple[str, str]]:
     own = [
         each
         for each in terms.profile.bank_format.settings
@@ -190,7 +190,7 @@ def _facts(terms: Terms) -> Iterator[tuple[str, str]]:
             yield setting.field.title, in_words(setting.field, value)
 
 
-def _outcomes(batch: Batch, terms: Terms) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
+def outcomes_of(batch: Batch, terms: Terms) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
     is_answered = batch.tally.get("open", {}).get("count", 0) != batch.row_count
     for status in RowStatus:
         if (group := batch.tally.get(status or "open")) and (status or is_answered):

@@ -10,13 +10,16 @@ from bankops.access.first_setup import is_set_up
 from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Participant
 from bankops.approvals.proposals import waiting_for
+from bankops.batches import deadlines
 from bankops.batches.answers.receiving import answers_of
-from bankops.batches.models import BankProfile, Batch, BatchRow, ReturnedFile, State
+from bankops.batches.kinds import terms_of
+from bankops.batches.models import BankProfile, Batch, BatchRow, Policy, ReturnedFile, State
 from bankops.batches.policies import why_not
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
 from bankops.batches.states import batches_of
 from bankops.jobs.models import Job
-from bankops.navigation import notices_for
+from bankops.navigation import Notice, notices_for, on_home_page
+from bankops.overview import activity
 from bankops.pages import Request, page, show
 
 _MOST_LISTED = 15
@@ -33,6 +36,7 @@ def home_page(request: Request) -> HttpResponse:
     user = request.user
     batches = batches_of(user).select_related("profile", "created_by")
     held = answers_of(user).filter(state__in=(ReturnedFile.State.HELD, ReturnedFile.State.UNREADABLE))
+    lately = activity.sent_lately(user)
     elsewhere = [
         ("At the bank, waiting for its answer", batches.filter(state=State.SENT)),
         (
@@ -42,8 +46,11 @@ def home_page(request: Request) -> HttpResponse:
     ]
     return show(
         request,
-        "batches/home.html",
+        "overview/home.html",
         "Home",
+        days=activity.DAYS,
+        charts=activity.charts(lately),
+        reasons=activity.commonest_reasons(lately),
         mine=list(_piles(*_waiting_for(user, batches))),
         elsewhere=list(_piles(*elsewhere)),
         notices=notices_for(user),
@@ -54,6 +61,18 @@ def home_page(request: Request) -> HttpResponse:
         can_operate=user.has_role(*OPERATORS),
         has_profiles=bool(user.profile_ids()),
     )
+
+
+@on_home_page
+def _cut_offs(user: User) -> Iterator[Notice]:
+    with_cut_off = Policy.objects.exclude(cut_off="").values("profile")
+    unsent = batches_of(user).filter(
+        profile__in=with_cut_off, state__in=(State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY)
+    )
+    for batch in unsent.select_related("profile").order_by("pk") if user.has_role(*OPERATORS) else ():
+        if pressing := [each for each in deadlines.notices(terms_of(batch)) if each[0] != "note"]:
+            tone, text = pressing[-1]
+            yield Notice(tone, f"{batch} ({batch.get_state_display()}). {text}", batch.get_absolute_url())
 
 
 def _made_by(user: User) -> Exists:

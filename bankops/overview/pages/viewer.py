@@ -1,0 +1,90 @@
+"""Any bank file or answer, ours or not, with each field named and each fault marked. It is not stored."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from django import forms
+from django.http import HttpResponse
+from django.utils import timezone
+
+from bankops.encryption.files import safe_name
+from bankops.forms import PlainForm
+from bankops.pages import Request, form_data, page, show
+from bankops.records.findings import Finding, Severity
+from bankops.records.inspecting import Inspection, inspect_file
+from bankops.records.rows import Row, mask, mask_numbers
+from bankops.records.table import Table
+
+_MOST_BYTES, _MOST_SHOWN = 100 * 10**6, 100
+
+
+class Value(NamedTuple):
+    name: str
+    text: str
+    findings: Sequence[Finding]
+
+
+class FileForm(PlainForm):
+    file = forms.FileField(
+        label="A bank file, or a bank's answer",
+        help_text="In any format that bankops knows, whoever wrote it. It is not kept.",
+        error_messages={"required": "Choose a file.", "empty": "This file is empty."},
+    )
+
+    def clean(self) -> dict[str, Any]:
+        if not (upload := self.cleaned_data.get("file")):
+            return {}
+        if upload.size > _MOST_BYTES:
+            raise forms.ValidationError({"file": "This page takes 100 MB at most. Use bankops check."})
+        if not (found := inspect_file(upload.name, upload.read(), timezone.localdate())):
+            raise forms.ValidationError({"file": "This is in none of the formats that bankops knows."})
+        return {"name": safe_name(upload.name), "found": found}
+
+
+@page()
+def viewer_page(request: Request) -> HttpResponse:
+    form = FileForm(form_data(request), request.FILES or None)
+    about = _about(**form.cleaned_data) if form.is_valid() else {}
+    return show(request, "overview/viewer.html", "Look at a bank file", form=form, **about)
+
+
+def _about(name: str, found: Inspection) -> Mapping[str, Any]:
+    by_line: defaultdict[int | None, list[Finding]] = defaultdict(list)
+    for each in found.findings:
+        by_line[each.row].append(each)
+    faulty = {each.parent_row or each.row for each in found.findings if each.severity is not Severity.NOTE}
+    shown = sorted(found.rows, key=lambda row: row.number not in faulty)[:_MOST_SHOWN]
+    titles = {setting.field.key: setting.field.title for setting in found.bank_format.settings}
+    return {
+        "name": name,
+        "found": found,
+        "facts": [(titles[key], value) for key, value in found.settings.items() if key in titles],
+        "findings": sorted(found.findings, key=lambda each: list(Severity).index(each.severity))[
+            :_MOST_SHOWN
+        ],
+        "records": [record for row in shown for record in _records(found.table, row, by_line)],
+        "not_shown": len(found.rows) - len(shown),
+    }
+
+
+def _records(
+    table: Table, row: Row, by_line: Mapping[int | None, Sequence[Finding]]
+) -> Iterator[tuple[str, list[Value]]]:
+    findings, values = by_line.get(row.number, ()), []
+    # In a damaged line, a secret number may have slid into any field.
+    is_suspect = table.origin.holds_secrets and any(each.severity is Severity.ERROR for each in findings)
+    for field in table.fields:
+        text = row.get(field.key) or row.refused.get(field.key, "")
+        if (own := [each for each in findings if each.key == field.key]) or text:
+            values.append(
+                Value(
+                    field.name,
+                    mask(text) if field.secret else mask_numbers(text) if is_suspect else text,
+                    own,
+                )
+            )
+    yield f"Line {row.number}" + (f", in {table.title}" if table.link_key else ""), values
+    for child in table.children:
+        for line in row.children.get(child.key, ()):
+            yield from _records(child, line, by_line)

@@ -1,0 +1,147 @@
+import io
+from datetime import timedelta
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from django.contrib import admin
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
+from django.utils.html import escape
+
+from bankops.batches import deadlines, sending
+from bankops.batches.kinds import terms_of
+from bankops.batches.models import Batch, Policy
+from bankops.overview import activity
+from bankops.records.registry import format_names
+from tests.office import CLOSED, PAID, PAYEES, client_of, rows_of, sheet
+
+
+def lines_of(response):
+    return list(openpyxl.load_workbook(io.BytesIO(response.getvalue())).active.values)
+
+
+@pytest.fixture
+def settled(office):
+    office.fate(batch := office.sent(), PAID, CLOSED, PAID)
+    return batch
+
+
+@pytest.fixture
+def outsider(office):
+    (person := office.add_person("outsider", "maker", "auditor")).profiles.clear()
+    return client_of(person)
+
+
+def test_the_chart_adds_up_each_day_and_its_figures_lead_to_their_rows(office, settled):
+    earlier, too_old = (
+        office.sent(content=sheet([(*PAYEES[0][:3], amount, "A")])) for amount in ("5.00", "7.00")
+    )
+    for batch, days in ((earlier, 13), (too_old, 14)):
+        Batch.objects.filter(pk=batch.pk).update(sent_at=timezone.now() - timedelta(days))
+    (chart,) = activity.charts(activity.sent_lately(office.maker))
+    assert (chart.sent, chart.failed, len(chart.days)) == (Decimal("1225.29"), Decimal("1200.00"), 14)
+    assert (chart.days[0].sent, chart.days[-1].sent) == (Decimal("5.00"), Decimal("1220.29"))
+
+    client = client_of(office.maker)
+    ((reason, count),) = client.get("/").context["reasons"]
+    asked = [
+        {"failed": "", "reason": reason},
+        {"currency": "SGD"},
+        {"currency": "SGD", "day": chart.days[0].day},
+    ]
+    assert [len(client.get("/sent/", query).context["rows"]) for query in asked] == [count, 4, 1]
+
+
+def test_the_home_page_says_what_must_go_before_the_cut_off(office, monkeypatch):
+    batch, policy = office.submitted(), Policy.objects.create(profile=office.profile, cut_off="17:30")
+    deadline = deadlines.cut_off_for(terms_of(batch), policy)
+    for hours, is_told in ((30, False), (2, True)):
+        monkeypatch.setattr(timezone, "now", lambda hours=hours: deadline - timedelta(hours=hours))
+        assert ("must be at the bank by 17:30" in client_of(office.checker).get("/").text) is is_told
+
+
+@pytest.mark.parametrize("words", ["arun", "836203588395", "INV2", "1200.00", "1,200"])
+def test_one_search_says_whether_someone_was_paid(office, settled, outsider, words):
+    (group,) = client_of(office.maker).post("/find/", {"q": words}).context["groups"]
+    ((_, cells),) = group.lines
+    assert (cells[0], "Rejected" in cells[4]) == ("Arun Nair", True)
+    assert outsider.post("/find/", {"q": words}).context["groups"] == []
+
+
+def test_the_search_finds_a_batch_by_its_file_and_a_mandate_by_its_payer(office, settled):
+    payer = office.submitted(profile=office.add_profile("scb-mandate")).rows.first().name
+    for words, title in ((settled.bank_file.stored.name, "batches"), (payer, "mandates")):
+        assert title in [
+            group.title for group in client_of(office.maker).post("/find/", {"q": words}).context["groups"]
+        ]
+
+
+def test_a_list_exports_what_its_filter_shows(office, settled, outsider):
+    address = "/payments/payment/?status__exact=accepted&o=0"
+    lines = lines_of(client_of(office.maker).post(address, {"export": ""}))
+    assert [line[:6] for line in lines[1:]] == [
+        ("Harbour Foods", "3012129038", "INV3", "SGD", 0.3, "Paid"),
+        ("Lim Wei Ling", "0077180612", "INV1", "SGD", 19.99, "Paid"),
+    ]
+    assert len(lines_of(outsider.post(address, {"export": ""}))) == 1
+    assert client_of(office.maker).post("/audit/entry/", {"export": ""}).status_code == 403
+
+
+def test_every_list_exports(office, settled):
+    office.submitted(profile=office.add_profile("scb-mandate"))
+    client = client_of(office.add_person("root", is_superuser=True))
+    for model, listing in admin.site._registry.items():
+        lines = lines_of(client.post(f"/{model._meta.app_label}/{model._meta.model_name}/", {"export": ""}))
+        assert list(lines[0]) == listing.headings(listing.exported)
+        assert "<" not in str(lines)
+
+
+def test_the_results_keep_the_operators_headings_and_words(office, settled):
+    lines = lines_of(client_of(office.maker).get(f"/batch/{settled.pk}/results.xlsx"))
+    assert lines[0][:8] == (
+        "Row",
+        "Name",
+        "Bank",
+        "Account number",
+        "Amount",
+        "End to End ID",
+        "Outcome",
+        "Reason",
+    )
+    assert lines[1][:7] == (2, "Lim Wei Ling", "DBS", "0077180612", 19.99, "INV1", "Paid")
+    assert (lines[2][6], "closed" in lines[2][7]) == ("Rejected", True)
+
+
+def test_the_summary_has_totals_approvers_and_the_files_hash(office, settled):
+    page = client_of(office.auditor).get(f"/batch/{settled.pk}/summary/").text
+    assert [
+        text
+        for text in ("SGD 1,220.29", "SGD 20.29", "<td>checker, ", settled.bank_file.stored.sha256)
+        if text not in page
+    ] == []
+
+
+def view(office, name, content):
+    return client_of(office.auditor).post("/viewer/", {"file": SimpleUploadedFile(name, content)}).text
+
+
+@pytest.mark.parametrize("format_name", format_names())
+def test_the_viewer_names_the_fields_of_every_format_and_masks_secret_ones(office, format_name):
+    batch = office.written(profile=office.add_profile(format_name))
+    page, table, row = (
+        view(office, *sending.download(batch.pk, office.maker)),
+        terms_of(batch).file_table,
+        rows_of(batch)[0],
+    )
+    assert batch.profile.bank_format.title in page
+    assert 'class="badge error"' not in page
+    for field in (each for each in table.fields if each.key in row):
+        assert f"<dt>{escape(field.name)}</dt>" in page
+        assert not (field.secret and row[field.key] in page)
+
+
+def test_the_viewer_marks_a_fault_at_its_field(office):
+    name, content = sending.download(office.written().pk, office.maker)
+    assert '<p class="said error">' in view(office, name, content.replace(b"836203588395", b"83620358839X"))
+    assert "none of the formats" in view(office, "scan.pdf", b"%PDF-1.7")
