@@ -24,9 +24,8 @@ def make_history(maker: User, checker: User) -> None:
     if BankProfile.objects.filter(name=_PROFILE).exists():
         return
     like = BankProfile.objects.filter(format="uob").earliest("pk")
-    settings = like.settings | {"company_id": "EARLIER"}  # for sequence numbers of its own
     profile = BankProfile.objects.create(
-        name=_PROFILE, format=like.format, time_zone=like.time_zone, settings=settings
+        name=_PROFILE, format=like.format, time_zone=like.time_zone, settings=like.settings
     )
     profile.users.set(like.users.all())
     for days_ago in _DAYS_AGO:
