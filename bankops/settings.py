@@ -39,6 +39,7 @@ INSTALLED_APPS = [
     "bankops.batches",
     "bankops.overview",
     "bankops.backups",
+    "bankops.link",
     "payments",
     "mandates",
     "aadhaar_mapper",

@@ -25,9 +25,9 @@ def cancel(batch_id: int, user: User, reason: str) -> Proposal | None:
         if not may_be_at_bank(batch):
             _cancel(batch, user, reason)
             return None
-        title = f"Cancel batch {batch.pk}, whose file has been downloaded"
+        title = f"Cancel batch {batch.pk}, whose file may be at the bank"
         if batch.receipt in ("received", "accepted"):
-            title += f" and {batch.receipt} by the bank"
+            title = f"Cancel batch {batch.pk}, whose file has been {batch.receipt} by the bank"
         return propose(
             CancelDownloaded,
             user,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from django.db import IntegrityError, transaction
 from django.db.models import Max
+from django.dispatch import Signal
 from django.utils import timezone
 
 from bankops.access.models import OPERATORS, Role, User
@@ -23,6 +24,8 @@ from bankops.jobs.running import Attempt
 from bankops.records.files import ReadBackError, write_file
 from bankops.records.rows import Row
 from bankops.refusal import Refused
+
+taking_by_hand = Signal()  # under the lock of a `batch` that is yet to be sent. A receiver may refuse
 
 
 def write_later(batch: Batch, user: User) -> None:
@@ -61,7 +64,7 @@ def _record(attempt: Attempt, batch: Batch) -> None:
 
 
 def _write(attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], approval: Approval) -> None:
-    _refuse_if_held(batch)
+    refuse_if_held(batch)
     attempt.step("Writing the file and reading it back", 55, 100)
     number = _take_number(terms, approval)
     terms.settings = terms.settings.but(sequence=str(number.number))
@@ -87,7 +90,7 @@ def _write(attempt: Attempt, batch: Batch, terms: Terms, rows: Sequence[Row], ap
         log(batch, None, "file-written", f"Wrote {name}, with SHA-256 {stored.sha256}.")
 
 
-def _refuse_if_held(batch: Batch) -> None:
+def refuse_if_held(batch: Batch) -> None:
     if hold := Hold.in_force().filter(profile=batch.profile_id).first():
         raise Refused(f"{hold}, from the home page.")
 
@@ -131,11 +134,12 @@ def download(batch_id: int, user: User, *, companion: bool = False) -> tuple[str
         written.refresh_from_db()
         is_first = written.released_at is None
         require(user, batch.profile_id, OPERATORS if is_first else (*OPERATORS, Role.AUDITOR))
-        _refuse_if_held(batch)
+        refuse_if_held(batch)
         if batch.state == State.CANCELLED and (is_first or not user.has_role(Role.AUDITOR)):
             raise Refused("This batch was cancelled, so its file must not go to the bank.")
-        if batch.state == State.FILE_READY and (found := retries_at_risk(batch)):
-            raise Refused(f"This file must not be sent: cancel the batch. {found}")
+        if batch.state == State.FILE_READY:
+            refuse_if_at_risk(batch)
+            taking_by_hand.send(Batch, batch=batch)
         is_to_send = batch.state == State.FILE_READY and user.has_role(*OPERATORS)
         if not (is_to_send or user.may_reveal) and terms_of(batch).holds_secrets:
             raise Refused(
@@ -148,6 +152,16 @@ def download(batch_id: int, user: User, *, companion: bool = False) -> tuple[str
     return stored.name, content
 
 
+def release(batch: Batch) -> None:
+    """From now on the file may be at the bank."""
+    BankFile.objects.filter(batch=batch, released_at=None).update(released_at=timezone.now())
+
+
+def refuse_if_at_risk(batch: Batch) -> None:
+    if found := retries_at_risk(batch):
+        raise Refused(f"This file must not be sent: cancel the batch. {found}")
+
+
 def retries_at_risk(batch: Batch) -> str:
     numbers = (
         row_store.live_rows(batch.pk).filter(first_attempt_id__isnull=False).values_list("number", flat=True)
@@ -156,13 +170,18 @@ def retries_at_risk(batch: Batch) -> str:
     return checks.in_words(found).replace(" Remove this row.", "") if found else ""
 
 
+def set_sent(batch: Batch) -> None:
+    batch.sent_at = timezone.now()
+    move(batch, State.SENT)
+    announce(batch)
+
+
 def mark_sent(batch_id: int, user: User) -> None:
     with changing(batch_id, user, OPERATORS, [State.FILE_READY], "marked as sent") as batch:
         if batch.bank_file.released_at is None:
             raise Refused("No one has downloaded the file yet, so it cannot be at the bank.")
         if batch.bank_file.companion and not batch.bank_file.is_companion_downloaded:
             raise Refused(f"The bank needs {batch.bank_file.companion} too. Download it first.")
-        batch.sent_at = timezone.now()
-        move(batch, State.SENT)
-        announce(batch)
+        taking_by_hand.send(Batch, batch=batch)
+        set_sent(batch)
         log(batch, user, "sent", f"Marked {batch.bank_file} as sent to the bank.")

@@ -16,11 +16,11 @@ from bankops.refusal import Refused
 _HEAD_START = timedelta(seconds=10)
 
 
-def task(name: str) -> Callable[[Callable[[Attempt], None]], Task]:
+def task(name: str, *, is_standing: bool = False) -> Callable[[Callable[[Attempt], None]], Task]:
     """The name is stored with each job, so it outlives any renaming of the function."""
 
     def declare(work: Callable[[Attempt], None]) -> Task:
-        tasks[name] = Task(name, work)
+        tasks[name] = Task(name, work, is_standing)
         return tasks[name]
 
     return declare

@@ -28,6 +28,7 @@ _logger = logging.getLogger(__name__)
 class Task(NamedTuple):
     name: str
     work: Callable[["Attempt"], None]
+    is_standing: bool = False  # its job comes again and again, even after a failure
 
 
 tasks: dict[str, Task] = {}
@@ -35,6 +36,10 @@ tasks: dict[str, Task] = {}
 
 def lease() -> timedelta:
     return timedelta(seconds=settings.JOB_LEASE_SECONDS)
+
+
+class TryLaterError(Exception):
+    """A fault that may pass, in words for the person who waits."""
 
 
 class _OvertakenError(Exception):
@@ -49,6 +54,16 @@ class Attempt:
     @property
     def _held(self) -> QuerySet[Job]:
         return Job.objects.filter(pk=self.job.pk, attempt=self.job.attempt, state=Job.State.RUNNING)
+
+    @property
+    def is_current(self) -> bool:
+        return self._held.exists()
+
+    def come_again(self, wait: timedelta) -> None:
+        """Call it inside `finishing`. Scheduled work keeps one job, so it never runs twice at once."""
+        Job.objects.filter(pk=self.job.pk).update(
+            state=Job.State.WAITING, due_at=timezone.now() + wait, percent=0, deaths=0
+        )
 
     def step(self, words: str, start: int, end: int) -> Progress:
         """Announce a step that takes the job from one percentage to another."""
@@ -78,6 +93,8 @@ class Attempt:
             pass
         except Refused as refusal:
             self.fail(str(refusal))
+        except TryLaterError as fault:
+            self._wait_for_fault(str(fault))
         except (OSError, OperationalError, InterfaceError) as fault:
             _logger.warning("Job %s met a fault that may pass", self.job.pk, exc_info=True)
             self._wait_for_fault(f"The storage or the database failed: {fault}")
@@ -86,7 +103,11 @@ class Attempt:
             self.fail(f"A fault in bankops stopped this ({type(fault).__name__}). Nothing was changed.")
 
     def fail(self, problem: str) -> None:
-        self._held.update(state=Job.State.FAILED, problem=problem)
+        if self.job.task in tasks and tasks[self.job.task].is_standing:
+            due_at = timezone.now() + timedelta(seconds=_LONGEST_WAIT_SECONDS)
+            self._held.update(state=Job.State.WAITING, due_at=due_at, deaths=0, problem=problem)
+        else:
+            self._held.update(state=Job.State.FAILED, problem=problem)
 
     def _wait_for_fault(self, problem: str) -> None:
         if self.job.attempt >= MOST_ATTEMPTS:

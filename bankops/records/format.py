@@ -51,6 +51,7 @@ class Format(ABC):
     settings: ClassVar[Sequence[Setting]]  # with `sequence`, whose length sets the most files in a day
     most_rows: ClassVar[int]
     echoes_files: ClassVar[bool] = False  # the bank sends back a copy of each file, as its receipt
+    acknowledgement_minutes: ClassVar[int] = 0  # how soon the bank promises to acknowledge a file, if it does
 
     @property
     def most_files_a_day(self) -> int:

@@ -153,7 +153,7 @@ def read_job(attempt: Attempt) -> None:
             returned.title, returned.message = stop.title, stop.message
             returned.question, returned.notes = dict(stop.question), stop.notes
             returned.save()
-            returned.profiles.add(*stop.profile_ids)
+            returned.profiles.add(*stop.profile_ids or returned.choices.get("link", ()))
         return
     attempt.step("Recording the outcomes", 70, 100)
     with attempt.finishing():
@@ -174,7 +174,7 @@ def _match(returned: ReturnedFile, user: User) -> Results:
         raise Stop(f"This is a {bank_format.title} file for the bank, not the bank's answer to one.")
     results = matching.match(returned, bank_format, document)
     owner = Batch.objects.get(pk=next(iter(results.outcomes))).profile_id
-    if owner not in user.profile_ids():
+    if owner not in (*user.profile_ids(), *returned.choices.get("link", ())):  # or whose link collected it
         message = (
             "It answers a batch of a bank profile that its uploader may not use. "
             "Someone who may can try it again."

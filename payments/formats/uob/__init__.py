@@ -23,6 +23,7 @@ class Uob(Format):
     title = "UOB Bulk FAST/GIRO"
     subject = "payments"
     time_zone = "Asia/Singapore"
+    acknowledgement_minutes = 10
     settings = SETTINGS
     most_rows = 9_999_999
 

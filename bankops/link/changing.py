@@ -1,0 +1,48 @@
+"""A link's settings, under two administrators."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.text import capfirst
+
+from bankops.approvals.master_data import MasterData
+from bankops.approvals.models import Proposal
+from bankops.link import credentials, pgp
+from bankops.link.models import Link
+from bankops.link.watching import watch_now
+
+SERVER = ("host", "port", "username", "host_key")
+FOLDERS = ("outbox", "staging", "inbox", "pattern")
+PGP = ("signs", "encrypts", "verifies", "armours", "ending")
+TIMES = ("collect_minutes", "acknowledgement_minutes", "answer_hours")
+SECRETS = {"password": "Password", "ssh_key": "Our private SSH key", "pgp_key": "Our private PGP key"}
+
+
+class Links(MasterData):
+    name = "bank-link"
+    noun = "bank link"
+    model = Link
+    caution = (
+        "Approved files go to this place with no further step, even those now waiting for the link. "
+        "Compare the host and each fingerprint with what the bank itself gave you."
+    )
+
+    def in_words(self, record: Any) -> Mapping[str, str]:
+        words = {"Files go": record.get_way_display()}
+        if not record.is_on:
+            return words
+        titles = {field.name: str(capfirst(field.verbose_name)) for field in Link._meta.fields}
+        for name in (*(SERVER if record.way == Link.Way.SFTP else ()), *FOLDERS, *PGP, *TIMES):
+            value = getattr(record, name)
+            words[titles[name]] = ("Yes" if value else "No") if isinstance(value, bool) else str(value)
+        words |= {
+            title: credentials.in_words(getattr(record, f"{name}_id")) for name, title in SECRETS.items()
+        }
+        words[titles["bank_key"]] = pgp.describe(record.bank_key)
+        return {title: value for title, value in words.items() if value}
+
+    def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
+        watch_now(record)
+
+
+LINKS = Links()

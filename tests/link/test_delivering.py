@@ -1,0 +1,165 @@
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from bankops.approvals.proposals import decide
+from bankops.batches import cancelling, holds, sending
+from bankops.batches.models import Hold
+from bankops.encryption import files
+from bankops.jobs.models import Job
+from bankops.jobs.running import run_job
+from bankops.link import deciding
+from bankops.link.models import Delivery
+from bankops.link.places import Folders
+from bankops.navigation import notices_for
+from bankops.refusal import Refused
+from tests.link.linking import change_link, collect, link_up, next_round
+from tests.link.sshd import relay
+from tests.office import PAID, client_of, fate_of, fresh, sheet, statuses
+
+
+def delivery(batch):
+    return Delivery.objects.get(batch=batch)
+
+
+def queued(office):
+    """Its file is written, and the link has yet to try."""
+    batch = office.approved()
+    run_job(batch.job_id)
+    batch.refresh_from_db()
+    return batch
+
+
+def killed_at_rename(office, monkeypatch):
+    batch = queued(office)
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):  # noqa: PT012
+        patch.setattr(Folders, "rename", lambda *_: exit_now())
+        run_job(delivery(batch).job_id)
+    Job.objects.filter(state="running").update(due_at=timezone.now())
+    return batch
+
+
+def exit_now():
+    raise SystemExit
+
+
+def test_a_file_goes_by_sftp_under_pgp_and_its_fate_comes_back(office, remote, sshd, gnupg):
+    bank = link_up(office, remote, sshd, gnupg)
+    batch = office.written()
+    name = f"{batch.bank_file}.pgp"
+    assert (batch.state, bank.received()) == ("sent", [name])
+    assert gnupg.open((bank.outbox / name).read_bytes()) == files.read(batch.bank_file.stored)
+    name, content = fate_of(batch, PAID, PAID, PAID)
+    (bank.inbox / f"{name}.pgp").write_bytes(gnupg.seal(content))
+    collect()
+    assert (fresh(batch).state, statuses(batch)) == ("settled", ["accepted"] * 3)
+
+
+def test_a_cut_in_mid_transfer_is_tried_again_and_arrives_once(office, remote, sshd):
+    cutting = [True]
+
+    def is_cut():
+        return cutting and any(path.stat().st_size for path in (remote / "to-bank").iterdir())
+
+    with relay(sshd.port, is_cut) as port:
+        bank = link_up(office, remote, sshd, port=port, inbox="")
+        rows = [(f"Payee {n}", "DBS", f"0077180{n:03}", "1.00", f"INV{n}") for n in range(120)]
+        batch = office.written(content=sheet(rows))
+        (part,) = bank.outbox.iterdir()
+        assert part.name.endswith(".part")
+        assert 0 < part.stat().st_size < batch.bank_file.stored.size
+        assert (delivery(batch).job.state, batch.bank_file.released_at) == ("waiting", None)
+        cutting.clear()
+        next_round()
+    assert (fresh(batch).state, bank.received()) == ("sent", [str(batch.bank_file)])
+    assert (bank.outbox / str(batch.bank_file)).read_bytes() == files.read(batch.bank_file.stored)
+
+
+def test_a_rename_whose_reply_is_lost_is_never_repeated(office, remote, sshd):
+    with relay(sshd.port, lambda: any((remote / "to-bank").glob("*.txt"))) as port:
+        bank = link_up(office, remote, sshd, port=port, inbox="")
+        batch = office.written()
+        (bank.outbox / str(batch.bank_file)).unlink()  # the bank takes it
+        next_round()
+    assert (delivery(batch).state, bank.received()) == ("unknown", [])
+    assert "not known whether the bank has" in notices_for(office.maker)[0].text
+    for by_hand in (sending.download, deciding.send_by_hand):
+        with pytest.raises(Refused):
+            by_hand(batch.pk, office.maker)
+    assert cancelling.cancel(batch.pk, office.maker, "Unsure") is not None
+    client = client_of(office.maker)
+    assert "Ask the bank whether it has" in client.get(batch.get_absolute_url()).text
+    client.post(reverse("link-arrived", args=[batch.pk]), {"reason": "They have it"})
+    assert (fresh(batch).state, notices_for(office.maker)) == ("sent", [])
+
+
+def test_after_a_killed_worker_sending_again_takes_two(office, tmp_path, monkeypatch):
+    bank = link_up(office, tmp_path)
+    batch = fresh(killed_at_rename(office, monkeypatch))
+    assert (delivery(batch).state, bank.received()) == ("unknown", [])
+    proposal = deciding.ask_to_send_again(batch.pk, office.checker, "Nothing arrived")
+    with pytest.raises(Refused, match="someone else"):
+        decide(proposal.pk, office.checker, approve=True)
+    decide(proposal.pk, office.second_checker, approve=True)
+    assert (fresh(batch).state, bank.received()) == ("sent", [str(batch.bank_file)])
+
+
+def test_an_answer_settles_the_doubt_and_stops_a_second_sending(office, tmp_path, monkeypatch):
+    bank = link_up(office, tmp_path)
+    batch = fresh(killed_at_rename(office, monkeypatch))
+    proposal = deciding.ask_to_send_again(batch.pk, office.maker, "Nothing arrived")
+    office.fate(batch, PAID, PAID, PAID)
+    with pytest.raises(Refused, match="cannot be sent again"):
+        decide(proposal.pk, office.checker, approve=True)
+    assert (delivery(batch).state, bank.received()) == ("delivered", [])
+
+
+def test_a_file_of_the_same_name_is_left_alone(office, remote, sshd):
+    bank = link_up(office, remote, sshd, inbox="")
+    batch = queued(office)
+    (theirs := bank.outbox / str(batch.bank_file)).write_text("theirs")
+    next_round()
+    assert "already has a file named" in delivery(batch).job.problem
+    assert (bank.received(), theirs.read_text()) == ([theirs.name], "theirs")
+
+
+@pytest.mark.parametrize("step", ["cancel", "by hand", "link off"])
+def test_a_file_taken_back_during_its_upload_does_not_arrive(office, tmp_path, monkeypatch, step):
+    bank, write = link_up(office, tmp_path), Folders.write
+    batch = queued(office)
+    with pytest.raises(Refused, match="goes by the bank link"):
+        sending.download(batch.pk, office.maker)
+    steps = {
+        "cancel": lambda: cancelling.cancel(batch.pk, office.maker, "Wrong month"),
+        "by hand": lambda: deciding.send_by_hand(batch.pk, office.maker),
+        "link off": lambda: change_link(office, way="hand"),
+    }
+    monkeypatch.setattr(Folders, "write", lambda *given: (write(*given), steps[step]()))
+    collect()
+    assert (delivery(batch).state, bank.received()) == ("dropped", [])
+    if step != "cancel":
+        assert sending.download(batch.pk, office.maker)[0] == str(batch.bank_file)
+
+
+@pytest.mark.parametrize("is_reviewed", [False, True])
+def test_a_restored_installation_sends_nothing_by_itself(office, tmp_path, is_reviewed):
+    bank = link_up(office, tmp_path)
+    batch = office.approved() if is_reviewed else queued(office)
+    Hold.objects.create(profile=office.profile, backup_made_at=timezone.now())
+    if is_reviewed:
+        holds.release(office.profile, office.checker, [batch.pk], 0)
+    next_round()
+    assert (delivery(batch).state, bank.received()) == ("unknown", [])
+    proposal = deciding.ask_to_send_again(batch.pk, office.maker, "They do not have it")
+    if not is_reviewed:
+        with pytest.raises(Refused, match="on hold"):
+            decide(proposal.pk, office.checker, approve=True)
+        holds.release(office.profile, office.checker, [batch.pk], 0)
+    decide(proposal.pk, office.checker, approve=True)
+    assert fresh(batch).state == "sent"
+
+
+def test_a_file_written_before_the_link_stays_by_hand(office, tmp_path):
+    batch = office.written()
+    bank = link_up(office, tmp_path)
+    assert (fresh(batch).state, bank.received()) == ("file_ready", [])
