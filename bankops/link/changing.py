@@ -15,7 +15,7 @@ SERVER = ("host", "port", "username", "host_key")
 FOLDERS = ("outbox", "staging", "inbox", "pattern")
 PGP = ("signs", "encrypts", "verifies", "armours", "ending")
 TIMES = ("collect_minutes", "acknowledgement_minutes", "answer_hours")
-SECRETS = {"password": "Password", "ssh_key": "Our private SSH key", "pgp_key": "Our private PGP key"}
+SECRETS = {"password": "password", "ssh_key": "private SSH key", "pgp_key": "private PGP key"}
 
 
 class Links(MasterData):
@@ -36,7 +36,8 @@ class Links(MasterData):
             value = getattr(record, name)
             words[titles[name]] = ("Yes" if value else "No") if isinstance(value, bool) else str(value)
         words |= {
-            title: credentials.in_words(getattr(record, f"{name}_id")) for name, title in SECRETS.items()
+            f"Our {noun}": credentials.in_words(getattr(record, f"{name}_id"))
+            for name, noun in SECRETS.items()
         }
         words[titles["bank_key"]] = pgp.describe(record.bank_key)
         return {title: value for title, value in words.items() if value}

@@ -27,4 +27,5 @@ def fetch(secret_id: int) -> Credential:
 
 
 def in_words(secret_id: int | None) -> str:
-    return (fetch(secret_id).fingerprint or f"secret {secret_id}") if secret_id else ""
+    """With its id, since a password has no fingerprint, and a renewed key keeps its own."""
+    return f"{fetch(secret_id).fingerprint} (secret {secret_id})".strip() if secret_id else ""

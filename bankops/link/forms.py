@@ -53,7 +53,8 @@ class LinkForm(PlainForm):
             self.fields[name] = forms.IntegerField(
                 label=usual.label, help_text=usual.help_text, min_value=least, max_value=most
             )
-        for name, title in SECRETS.items():
+        for name, noun in SECRETS.items():
+            title = f"Our {noun}"
             is_held = getattr(link, f"{name}_id")
             hint = "Leave it empty to keep the present one." if is_held else ""
             if name == "password":
@@ -62,9 +63,10 @@ class LinkForm(PlainForm):
                 self.fields[name] = forms.CharField(
                     label=title, help_text=hint, required=False, widget=_KeyBox({"rows": 4})
                 )
-                self.fields[f"{name}_passphrase"] = _hidden("Its passphrase")
+                self.fields[f"{name}_passphrase"] = _hidden(f"Passphrase of the {noun}")
             if is_held:
-                self.fields[f"drop_{name}"] = forms.BooleanField(label="Stop using it", required=False)
+                label = f"Stop using the present {noun}"
+                self.fields[f"drop_{name}"] = forms.BooleanField(label=label, required=False)
 
     def sections(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
         for heading, names in _SECTIONS.items():

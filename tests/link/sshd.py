@@ -17,7 +17,7 @@ import pytest
 
 PASSPHRASE = "open the gate"
 # As root, sshd would need a folder of the system's own.
-_USER = pwd.getpwuid(os.getuid()) if os.getuid() else pwd.getpwnam("nobody")
+_USER = pwd.getpwuid(os.getuid()) if os.getuid() else pwd.getpwnam("daemon")
 _AS_USER = {} if os.getuid() else {"user": _USER.pw_uid, "group": _USER.pw_gid, "extra_groups": []}
 
 

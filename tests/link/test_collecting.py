@@ -43,7 +43,8 @@ def test_only_what_the_bank_signed_is_opened(office, tmp_path, gnupg):
             return None
 
     good, signed = gnupg.seal(text), gnupg.seal(text, "-z0", to=None)
-    for content in (good, signed, gnupg.seal(text, "--armor"), gnupg.seal(text, to=None)):
+    ways = ("--armor", "--textmode", "-z0", "--compress-algo=zip", "--compress-algo=bzip2")
+    for content in (good, signed, gnupg.seal(text, to=None), *(gnupg.seal(text, way) for way in ways)):
         assert opened(content) == ("answer.txt", text)
     unsigned = gnupg.seal(text, by=None)
     bad = [text, unsigned, good[:-9], signed.replace(b"answer", b"Answer"), gnupg.seal(text, to=BANK)]

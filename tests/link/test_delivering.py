@@ -1,9 +1,11 @@
+from datetime import timedelta
+
 import pytest
 from django.urls import reverse
 from django.utils import timezone
 
 from bankops.approvals.proposals import decide
-from bankops.batches import cancelling, holds, sending
+from bankops.batches import cancelling, holds, retries, sending
 from bankops.batches.models import Hold
 from bankops.encryption import files
 from bankops.jobs.models import Job
@@ -12,10 +14,11 @@ from bankops.link import deciding
 from bankops.link.models import Delivery
 from bankops.link.places import Folders
 from bankops.navigation import notices_for
+from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
 from tests.link.linking import change_link, collect, link_up, next_round
 from tests.link.sshd import relay
-from tests.office import PAID, client_of, fate_of, fresh, sheet, statuses
+from tests.office import CLOSED, PAID, attach, client_of, fate_of, fresh, image, sheet, statuses, table
 
 
 def delivery(batch):
@@ -163,3 +166,33 @@ def test_a_file_written_before_the_link_stays_by_hand(office, tmp_path):
     batch = office.written()
     bank = link_up(office, tmp_path)
     assert (fresh(batch).state, bank.received()) == ("file_ready", [])
+
+
+def test_a_companion_arrives_before_the_file_that_names_it(office, tmp_path, monkeypatch):
+    india, renamed, rename = office.add_profile("scb-mandate"), [], Folders.rename
+    bank = link_up(office, tmp_path, profile=india)
+    monkeypatch.setattr(Folders, "rename", lambda *given: (rename(*given), renamed.append(given[2])))
+    row = {"Mandate reference": "LN1", "Account name": "Meera Iyer", "Account number": "004301572218"}
+    row |= {"MICR code": "600229003", "Account type": "SAVINGS", "Mandate type": "V", "Amount": "5000"}
+    row |= {
+        "Start date": str(india.today()),
+        "End date": f"{india.today().year + 2}-01-31",
+        "Scan 1": "a.jpg",
+    }
+    written = office.written(
+        attach(office, office.draft(table(row), profile=india), {"a.jpg": image()})
+    ).bank_file
+    assert renamed == [str(bank.outbox / each.name) for each in (written.companion, written.stored)]
+    assert (bank.outbox / written.companion.name).read_bytes() == files.read(written.companion)
+
+
+def test_a_retry_that_has_become_unsafe_is_not_sent(office, tmp_path):
+    first = office.sent()
+    office.fate(first, PAID, CLOSED, PAID)
+    bank = link_up(office, tmp_path)
+    batch = office.approved(retries.retry(first.pk, office.maker, "rejected"))
+    run_job(batch.job_id)
+    Job.objects.filter(task="link-deliver").update(due_at=timezone.now() + timedelta(hours=1))
+    office.confirm(first, (3, Outcome(Status.ACCEPTED)))
+    next_round()
+    assert ("must not be sent" in delivery(batch).job.problem, bank.received()) == (True, [])
