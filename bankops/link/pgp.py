@@ -9,14 +9,14 @@ from contextlib import contextmanager
 
 import pysequoia
 from django.utils import timezone
+from openpgp.composed import EncryptedMessage, Message, SignedSecretKey
+from openpgp.errors import Error
 from pysequoia import Cert, Sig, Tsk
 
 from bankops.link import credentials
 from bankops.link.credentials import Credential
 from bankops.link.models import Link
 from bankops.refusal import Refused
-from openpgp.composed import EncryptedMessage, Message, SignedSecretKey
-from openpgp.errors import Error
 
 _SIGNATURE_HEADER = b"\xc2\xff"  # then the length, in four bytes
 _ENDINGS = (".pgp", ".gpg", ".asc")

@@ -93,7 +93,7 @@ def _waiting_for(user: User, batches: QuerySet[Batch]) -> Iterator[tuple[str, Qu
     if user.has_role(*OPERATORS):
         yield "May have gone through twice", batches.exclude(alarm="").filter(is_put_away=False)
         yield "Stopped by a fault", batches.filter(job__state=Job.State.FAILED)
-        yield "To download and send", batches.filter(state=State.FILE_READY)
+        yield "To send", batches.filter(state=State.FILE_READY)
         yield "To ask the bank about", batches.filter(tally__doubted__gt=0)
     if user.has_role(Role.MAKER):
         yield "Your drafts", batches.filter(_made_by(user), state=State.DRAFT)
