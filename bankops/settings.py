@@ -36,11 +36,13 @@ INSTALLED_APPS = [
     "bankops.audit",
     "bankops.jobs",
     "bankops.approvals",
+    "ninja",
     "bankops.batches",
     "bankops.backups",
     "payments",
     "mandates",
     "aadhaar_mapper",
+    "bankops.api",
 ]
 MIDDLEWARE = [
     "bankops.health.answer_probes",

@@ -7,5 +7,5 @@ class MandatesConfig(AppConfig):
     name = "mandates"
 
     def ready(self) -> None:
-        for module in ("kinds", "collecting"):
+        for module in ("kinds", "collecting", "api"):
             import_module(f"mandates.{module}")

@@ -8,6 +8,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from bankops.access.models import User
+from bankops.access.sessions import API_PATH
 from bankops.encryption.keys import current_key
 
 ADMINISTRATORS_NEEDED = 2
@@ -30,7 +31,8 @@ def redirect_until_set_up(
     get_response: Callable[[HttpRequest], HttpResponse],
 ) -> Callable[[HttpRequest], HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.user.is_anonymous and request.path != reverse("setup") and not administrators().exists():
+        is_exempt = request.path == reverse("setup") or request.path_info.startswith(API_PATH)
+        if not is_exempt and request.user.is_anonymous and not administrators().exists():
             return redirect("setup")
         return get_response(request)
 

@@ -13,6 +13,7 @@ from axes.utils import reset
 from django.apps import apps
 from django.db import transaction
 from django.db.models import F
+from django.dispatch import Signal
 from django.utils import timezone
 
 from bankops.access.first_setup import ADMINISTRATORS_NEEDED, administrators, is_set_up
@@ -25,6 +26,7 @@ from bankops.refusal import Refused
 
 CODE_LASTS = timedelta(7)
 _HALF = 8
+login_reset = Signal()  # or closed; in the transaction, with the `person` and the approver, `by`
 
 
 @transaction.atomic
@@ -81,7 +83,10 @@ class People(MasterData):
         profiles.update(revision=F("revision") + 1)
 
     def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
-        if not before or proposal.payload["edits"][0]["values"].get("reset_password"):
+        values = proposal.payload["edits"][0]["values"]
+        if values.get("reset_password") or values.get("reset_second_factor") or not record.is_active:
+            login_reset.send(User, person=record, by=proposal.decided_by)
+        if not before or values.get("reset_password"):
             User.objects.filter(pk=record.pk).update(opened_by=proposal.pk)
             reset(username=record.username)
 

@@ -13,6 +13,7 @@ from django.urls import reverse
 from bankops.access.models import SecondFactor
 
 Handler = Callable[[HttpRequest], HttpResponse]
+API_PATH = "/api/v1/"  # where a session counts for nothing
 VERIFIED = "second factor"
 _LAST_SEEN, _SECONDS_BETWEEN_NOTES = "last seen", 30
 # Unfold's Alpine.js evaluates expressions, and its theme is an inline style.
@@ -25,9 +26,10 @@ _POLICY = (
 
 def guard_sessions(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.user.is_authenticated:
+        is_page = not request.path_info.startswith(API_PATH)
+        if is_page and request.user.is_authenticated:
             _end_if_idle(request)
-        response = _to_second_factor(request) or get_response(request)
+        response = (_to_second_factor(request) if is_page else None) or get_response(request)
         response.headers.setdefault("Content-Security-Policy", _POLICY)
         return response
 

@@ -18,7 +18,7 @@ from bankops.batches.kinds import BatchKind, Terms, terms_of
 from bankops.batches.mappings import remember
 from bankops.batches.models import Attachment, BankProfile, Batch, BatchRow, FormToken, State
 from bankops.batches.sheet_terms import read_under
-from bankops.batches.states import changing, log, require
+from bankops.batches.states import changing, locked, log, require
 from bankops.encryption.models import StoredFile
 from bankops.filters import count_of
 from bankops.records.findings import Severity
@@ -118,6 +118,14 @@ def discard_upload(batch_id: int, user: User) -> None:
         check_again(batch, user)
 
 
+def renew_findings(batch_id: int, user: User) -> None:
+    """Check a draft again. That changes nothing that was entered, so it makes no one a maker."""
+    with locked(batch_id) as batch:
+        require(user, batch.profile_id, [Role.MAKER])
+        if batch.state == State.DRAFT:
+            check_again(batch, user)
+
+
 def add_row(batch_id: int, user: User, row: Row, token: UUID | None = None) -> None:
     with editing(batch_id, user) as batch:
         if token and not FormToken.objects.get_or_create(token=token, defaults={"batch": batch})[1]:
@@ -173,7 +181,7 @@ def draft_rows(
     rows: Sequence[Row],
     source: str,
 ) -> Batch:
-    """A new draft of rows that bankops has worked out. `source` says from what."""
+    """A new draft of rows that come from no sheet. `source` says from what."""
     with transaction.atomic():
         batch = create_batch(user, profile, kind, title[:200], settings, check=False)
         for number, row in enumerate(rows, 1):

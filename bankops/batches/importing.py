@@ -99,6 +99,8 @@ def _keep_rows(attempt: Attempt, reading: SheetReading, terms: Terms) -> None:
     with attempt.finishing(), locked(attempt.job.target_id) as batch:
         if batch.job_id == attempt.job.pk:
             batch.upload_reading = {**_describe(reading, terms), "problems": problems[:_MOST_PROBLEMS]}
+            codes = [each.code for each in reading.findings if each.severity is Severity.ERROR]
+            batch.upload_reading["codes"] = codes[:_MOST_PROBLEMS]
             log(batch, None, "sheet-not-read", f"Took no rows from {batch.upload}.")
 
 

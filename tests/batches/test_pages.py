@@ -1,5 +1,6 @@
 """Every route, as every kind of visitor and with every kind of bad input."""
 
+import json
 import re
 
 import pytest
@@ -10,6 +11,9 @@ from django.urls import URLResolver, get_resolver
 from aadhaar_mapper import reconciling
 from aadhaar_mapper.formats.npci.samples import made_up_number
 from aadhaar_mapper.models import Comparison, Mapping
+from bankops.access.sessions import API_PATH
+from bankops.api.models import Webhook
+from bankops.api.webhooks import WEBHOOKS
 from bankops.approvals.models import Proposal
 from bankops.audit.models import Entry
 from bankops.batches import cancelling
@@ -18,6 +22,7 @@ from bankops.encryption import files
 from bankops.jobs.models import Job
 from mandates.models import Mandate
 from payments.models import Beneficiary
+from tests.api.client import ROWS, System, operations
 from tests.office import CLOSED, PAID, PAYEES, client_of, fate_of, fresh, sheet
 
 SCRIPT = "<script>alert(1)</script>"
@@ -49,9 +54,11 @@ def addresses(office, batch):
         "record_id": Beneficiary.objects.get().pk,
         "group_id": ApproverGroup.objects.get().pk,
         "format_name": "uob",
+        "webhook_id": Webhook.objects.get().pk,
     }
+    pages = (route for route in routes() if not route.startswith(API_PATH))  # `api_calls` walks those
     return sorted(
-        {re.sub(r"<\w+:(\w+)>", lambda name: str(ids.get(name[1], batch.pk)), route) for route in routes()}
+        {re.sub(r"<\w+:(\w+)>", lambda name: str(ids.get(name[1], batch.pk)), route) for route in pages}
     )
 
 
@@ -64,6 +71,8 @@ def busy(office):
     Batch.objects.update(title=SCRIPT)
     Beneficiary.objects.create(profile=office.profile, code="S1", name=SCRIPT, account="0077180612")
     ApproverGroup.objects.create(name="<script>alert(2)</script>")
+    # Not in use, so nothing is ever posted to it.
+    office.change(WEBHOOKS, Webhook(), name=SCRIPT, url="https://erp.example/", is_active=False, profiles=[])
     office.fate(batches[-1], PAID, CLOSED, PAID)
     cancelling.cancel(batches[-2].pk, office.maker, SCRIPT)
     office.submitted(profile=office.add_profile("scb-mandate"))
@@ -131,6 +140,47 @@ def test_nobody_and_people_of_other_profiles_see_and_change_nothing(office, busy
         list(Batch.objects.values_list("version", "state")),
         list(Proposal.objects.values_list("state")),
     ) == before
+
+
+def api_calls(system, batch, query, **changes):
+    """Every operation, on this batch and its profile."""
+    bodies = {
+        "batches": system.new_batch(profile=batch.profile_id, rows=ROWS),
+        "submit": {"version": batch.version},
+        "cancel": {"version": batch.version, "reason": "Because"},
+    }
+    for method, address in operations(batch_id=batch.pk, profile_id=batch.profile_id, kind="payments"):
+        path = address.removeprefix(API_PATH[:-1])
+        if method == "GET":
+            yield path, system.get(path, **query)
+        elif path.endswith("from-sheet"):
+            yield path, system.upload(sheet(), **{"profile": batch.profile_id} | changes)
+        else:
+            body = bodies[path.split("/")[-1]]
+            body |= {key: value for key, value in changes.items() if key in body}
+            yield path, system.post(path, json.dumps(body), path)
+
+
+def test_a_token_of_another_profile_sees_and_changes_nothing(office, busy):
+    system = System(office, office.add_profile("uob", "Another"))
+    before = list(Batch.objects.values_list("version", "state"))
+    query = {"reference": Mandate.objects.exclude(reference="").first().reference}
+    for batch in busy:
+        for path, response in api_calls(system, fresh(batch), query):
+            assert response.status_code == (200 if path in ("/profiles", "/mandates") else 404), path
+            assert not re.search(rf"UOB suppliers|alert|{query['reference']}", response.text), path
+    assert list(Batch.objects.values_list("version", "state")) == before
+
+
+def test_junk_in_any_call_to_the_api_never_gives_a_500(office):
+    batch = office.submitted()
+    for junk in ("", "\0", "-1", "9" * 40, 10**40, SCRIPT, [], {"value_date": "\u2028"}):
+        for name, field in (("after", "profile"), ("reference", "kind"), ("service", "settings")):
+            system = System(office)  # each within its own limit of calls
+            for path, response in api_calls(
+                system, batch, {name: str(junk)}, **{field: junk, "version": junk}
+            ):
+                assert response.status_code < 500, (path, name, junk)
 
 
 @pytest.mark.parametrize("role", ["administrator", "auditor"])

@@ -1,10 +1,14 @@
 """What holds for every route and every admin list, so that a new one without a guard fails here."""
 
 from django.contrib import admin
+from django.test import Client
 from django.urls import URLResolver, get_resolver
 
+from bankops.access.sessions import API_PATH
+from bankops.api.root import api
 from bankops.audit.models import Entry
 from bankops.lists import ListAdmin
+from tests.api.client import operations, refusal
 from tests.office import client_of, fresh
 
 
@@ -22,7 +26,34 @@ def test_every_route_has_a_guard_or_is_one_of_the_few_open_to_all():
         for name, view in views(get_resolver().url_patterns)
         if not any(hasattr(view, mark) for mark in ("roles", "admin_site", "model_admin"))
     }
-    assert unguarded == {"login", "setup", "opening"}
+    guarded = {each.view_func.__name__ for each in api_operations() if each.auth_callbacks == list(api.auth)}
+    about_the_api = {"openapi-json", "openapi-view", "api-root", "api-unknown"}
+    assert unguarded - guarded == {"login", "setup", "opening", *about_the_api}
+
+
+def api_operations():
+    routers = api._get_bound_routers()
+    return [
+        each for router in routers for view in router.path_operations.values() for each in view.operations
+    ]
+
+
+def test_no_operation_of_the_api_answers_nobody_or_a_session(office):
+    batch, root = office.draft(), office.add_person("root", is_superuser=True)
+    described = operations(batch_id=batch.pk, profile_id=office.profile.pk, kind="payments")
+    assert len(described) == len(api_operations())
+    stranger = Client(headers={"host": "localhost", "authorization": "Bearer bankops_made-up"})
+    for client in (Client(headers={"host": "localhost"}), client_of(root), stranger):
+        for method, address in described:
+            assert address.startswith(API_PATH)
+            assert refusal(client.generic(method, address)) == (401, "bad-token"), address
+
+
+def test_the_api_changes_nothing_but_drafts():
+    changing = {
+        address for method, address in operations(batch_id=1, profile_id=1, kind="") if method != "GET"
+    }
+    assert changing == {f"{API_PATH}batches{end}" for end in ("", "/from-sheet", "/1/submit", "/1/cancel")}
 
 
 def test_no_list_adds_changes_deletes_or_acts_in_bulk_even_for_a_superuser(office):

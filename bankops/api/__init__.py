@@ -1,0 +1,1 @@
+"""The API for the systems that feed us, its tokens, and webhooks."""

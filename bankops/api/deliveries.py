@@ -1,0 +1,118 @@
+"""Tells webhooks of changes of state, at least once each."""
+
+import json
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import transaction
+from django.dispatch import receiver
+from django.utils import timezone
+
+from bankops.access.models import Role, User
+from bankops.api import posting
+from bankops.api.models import Delivery, Webhook
+from bankops.audit.trail import record
+from bankops.batches.models import Batch
+from bankops.batches.states import moved
+from bankops.encryption import vault
+from bankops.filters import count_of
+from bankops.jobs.models import Job
+from bankops.jobs.queue import enqueue, task
+from bankops.jobs.running import Attempt
+from bankops.navigation import Notice, on_home_page
+from bankops.refusal import Refused
+
+MINUTES_BETWEEN_TRIES = (1, 5, 15, 60, 180, 360, 720, 1440)
+_REST = timedelta(minutes=1)
+
+
+@receiver(moved)
+def _announce(batch: Batch, before: str, **_: Any) -> None:
+    for webhook in Webhook.objects.filter(is_active=True, profiles=batch.profile_id):
+        _send_later(webhook.deliveries.create(batch=batch, before=before, after=batch.state))
+
+
+def _send_later(delivery: Delivery) -> None:
+    enqueue(deliver_job, delivery.pk, str(delivery), None, delivery.batch.profile_id)
+
+
+@task("deliver-webhook")
+def deliver_job(attempt: Attempt) -> None:
+    delivery = Delivery.objects.select_related("webhook", "batch").get(pk=attempt.job.target_id)
+    webhook, now = delivery.webhook, timezone.now()
+    stored = Webhook.objects.filter(pk=webhook.pk)
+    if not stored.filter(is_active=True, profiles=delivery.batch.profile_id).exists():
+        with attempt.finishing():
+            Delivery.objects.filter(pk=delivery.pk).update(state=Delivery.State.DROPPED)
+        return
+    # One call at a time, and a rest after a failure: a dead receiver's backlog must not occupy the workers.
+    if not stored.filter(resting_until__lte=now).update(
+        resting_until=now + timedelta(seconds=posting.SECONDS + 1)
+    ):
+        with attempt.finishing():
+            _come_back(attempt, max(webhook.resting_until, now + timedelta(seconds=1)))
+        return
+    body, secret = _body(delivery), vault.reveal([webhook.secret_id])[webhook.secret_id]
+    problem = posting.post(webhook.url, posting.signed_headers(secret, str(delivery.event_id), body), body)
+    with attempt.finishing():
+        now = timezone.now()
+        stored.update(resting_until=now + _REST if problem else now)
+        delivery.tries, delivery.tried_at = delivery.tries + 1, now
+        delivery.problem = problem or delivery.problem
+        if not problem:
+            delivery.state = Delivery.State.DELIVERED
+        elif delivery.tries > len(MINUTES_BETWEEN_TRIES):
+            delivery.state = Delivery.State.FAILED
+        else:
+            _come_back(attempt, now + timedelta(minutes=MINUTES_BETWEEN_TRIES[delivery.tries - 1]))
+        delivery.save()
+
+
+def _come_back(attempt: Attempt, due: datetime) -> None:
+    Job.objects.filter(pk=attempt.job.pk).update(state=Job.State.WAITING, due_at=due, percent=0)
+
+
+def _body(delivery: Delivery) -> bytes:
+    data = {
+        "batch": delivery.batch_id,
+        "profile": delivery.batch.profile_id,
+        "state": delivery.after,
+        "previous_state": delivery.before,
+        "sequence": delivery.pk,
+    }
+    event = {"type": "batch.state_changed", "timestamp": delivery.at.isoformat(), "data": data}
+    return json.dumps(event).encode()
+
+
+@transaction.atomic
+def settle_failures(webhook: Webhook, user: User, *, send_again: bool) -> None:
+    """Send again, or drop, the events that were given up on."""
+    if not user.has_role(Role.ADMINISTRATOR):
+        raise Refused("This is for an administrator to do.")
+    failed = list(webhook.deliveries.select_for_update().filter(state=Delivery.State.FAILED).order_by("pk"))
+    if not failed:
+        raise Refused("No event has been given up on.")
+    for delivery in failed:
+        if send_again:
+            delivery.state, delivery.tries = Delivery.State.WAITING, 0
+            _send_later(delivery)
+        else:
+            delivery.state = Delivery.State.DROPPED
+        delivery.save()
+    verb = "Sent again" if send_again else "Dropped"
+    record(user, "webhook-failures", f"{verb} {count_of(len(failed), 'event')} for webhook {webhook}.")
+
+
+@on_home_page
+def _failing(user: User) -> Iterator[Notice]:
+    if not user.has_role(Role.ADMINISTRATOR):
+        return
+    for webhook in Webhook.objects.filter(is_active=True):
+        if count := webhook.deliveries.filter(state=Delivery.State.FAILED).count():
+            text = f"Webhook {webhook} never took {count_of(count, 'event')}."
+            yield Notice("bad", text, webhook.get_absolute_url())
+        elif webhook.deliveries.filter(state=Delivery.State.WAITING, tries__gt=0).exists():
+            yield Notice(
+                "warn", f"Webhook {webhook} is failing, and will be tried again.", webhook.get_absolute_url()
+            )

@@ -1,0 +1,79 @@
+"""From what a system sent to settings and rows. Their values are left to the checks that sheets get."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+
+from bankops.api.errors import ApiError, invalid, not_found
+from bankops.api.models import Token
+from bankops.batches.kinds import Terms, kinds_for
+from bankops.records.findings import Finding, Severity, has_errors
+from bankops.records.rows import Row, error, mask_numbers
+from bankops.records.table import Table
+
+MOST_ROWS = 20_000
+
+
+def terms_for(token: Token, profile_id: int, kind_key: str, given: Mapping[str, str]) -> Terms:
+    """No value date or reference is suggested, as it is on a form, since no one would see it."""
+    profile = token.usable_profiles().filter(pk=profile_id).first()
+    if profile is None:
+        raise not_found("bank profile")
+    kinds = {kind.key: kind for kind in kinds_for(profile)}
+    if kind_key not in kinds:
+        raise ApiError("not-found", f"This bank profile has no such kind. It has: {', '.join(kinds)}.")
+    keys = [setting.field.key for setting in kinds[kind_key].batch_settings(profile)]
+    # The profile's own settings, such as the account to debit, take two administrators.
+    if strangers := [_shown(key) for key in given if key not in keys]:
+        message = f"A batch has no such setting. It has: {', '.join(keys) or 'none'}."
+        raise invalid(Finding(Severity.ERROR, "unknown-setting", message, key=key) for key in strangers)
+    usual = {key: value for key, value in profile.batch_defaults.items() if key in keys}
+    return kinds[kind_key].terms(profile, usual | dict(given))
+
+
+def settings_of(terms: Terms) -> dict[str, str]:
+    if has_errors(terms.findings):
+        raise invalid(terms.findings)
+    keys = (setting.field.key for setting in terms.kind.batch_settings(terms.profile))
+    return {key: terms.settings[key] for key in keys if key in terms.settings}
+
+
+def rows_of(table: Table, given: Sequence[object]) -> list[Row]:
+    if len(given) > MOST_ROWS:
+        raise ApiError("too-large", f"A request may have {MOST_ROWS:,} rows at most. Send more as a sheet.")
+    rows = [Row((), number, table.origin) for number in range(1, len(given) + 1)]
+    if faults := [each for row, sent in zip(rows, given, strict=True) for each in _fill(table, row, sent)]:
+        raise invalid(faults)
+    return rows
+
+
+def _fill(table: Table, row: Row, sent: object) -> Iterator[Finding]:
+    if not isinstance(sent, dict):
+        yield error(row, "", "bad-value", "This must be an object, with strings by field key.")
+        return
+    children = {child.key: child for child in table.children}
+    for key, value in sent.items():
+        if key in children and isinstance(value, list):
+            for number, sent_line in enumerate(value, 1):
+                row.add_child(key, line := Row((), number, children[key].origin))
+                yield from _fill(children[key], line, sent_line)
+        elif key in children:
+            yield error(row, key, "bad-value", "This must be a list of objects.")
+        elif key not in table.by_key:
+            close = get_close_matches(_shown(key), [*table.by_key, *children], n=1)
+            advice = f"Did you mean {close[0]}?" if close else "Leave it out."
+            yield error(row, _shown(key), "unknown-key", f"These settings have no such field. {advice}")
+        elif not isinstance(value, str):
+            message = "Send this as a string, or leave it out. A JSON number can lose a cent or a zero."
+            yield error(row, key, "not-a-string", message)
+        elif value:
+            row[key] = value
+
+
+def _shown(key: str) -> str:
+    return mask_numbers(key[:60])
+
+
+def refuse_faulty(terms: Terms) -> None:
+    """Settings that were given wrongly. Those that are missing may come later."""
+    if faults := [each for each in terms.findings if each.key in terms.settings.refused]:
+        raise invalid(faults)

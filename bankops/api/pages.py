@@ -1,0 +1,94 @@
+"""The pages for tokens and webhooks."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import path
+
+from bankops.access.models import OVERSEERS, Role
+from bankops.api import tokens
+from bankops.api.deliveries import settle_failures
+from bankops.api.forms import TokenForm, WebhookForm
+from bankops.api.models import Delivery, Webhook
+from bankops.api.routes import api_routes
+from bankops.api.webhooks import WEBHOOKS, show_secret
+from bankops.approvals.master_data import one
+from bankops.navigation import Section, add_link
+from bankops.pages import Request, form_data, page, posted, posted_number, proposed, show
+
+add_link(Section.SETUP, "API tokens", "key", "tokens", (Role.MAKER, *OVERSEERS))
+add_link(Section.SETUP, "Webhooks", "webhook", "webhooks", (Role.ADMINISTRATOR,))
+_EVENTS_SHOWN = 100
+
+
+@page(Role.MAKER, *OVERSEERS)
+def tokens_page(request: Request) -> HttpResponse:
+    user, text = request.user, ""
+    form = TokenForm(user, form_data(request))
+    if form.is_valid():
+        text = tokens.issue(user, *(form.cleaned_data[name] for name in ("name", "profiles", "days")))
+    return show(
+        request,
+        "api/tokens.html",
+        "API tokens",
+        tokens=tokens.tokens_seen_by(user).select_related("user").prefetch_related("profiles"),
+        form=form if user.has_role(Role.MAKER) and not text else None,
+        text=text,
+        revokes_any=user.has_role(Role.ADMINISTRATOR),
+    )
+
+
+@page(Role.MAKER, Role.ADMINISTRATOR, post_only=True)
+def revoke(request: Request) -> HttpResponse:
+    tokens.revoke(posted_number(request, "token"), request.user)
+    messages.success(request, "The token is revoked.")
+    return redirect("tokens")
+
+
+@page(Role.ADMINISTRATOR)
+def webhooks_page(request: Request) -> HttpResponse:
+    return show(request, "api/webhooks.html", "Webhooks", webhooks=Webhook.objects.all())
+
+
+@page(Role.ADMINISTRATOR)
+def webhook_page(request: Request, webhook_id: int) -> HttpResponse:
+    webhook, step = get_object_or_404(Webhook, pk=webhook_id), posted(request, "step")
+    if step in ("send-again", "drop"):
+        settle_failures(webhook, request.user, send_again=step == "send-again")
+        return redirect(webhook)
+    events = webhook.deliveries.all()
+    return show(
+        request,
+        "api/webhook.html",
+        f"Webhook {webhook}",
+        webhook=webhook,
+        facts=WEBHOOKS.in_words(webhook).items(),
+        secret=show_secret(webhook.pk, request.user) if step == "show-secret" else "",
+        given_up=events.filter(state=Delivery.State.FAILED).count(),
+        lists=[
+            ("Latest failures", events.exclude(problem="")[:_EVENTS_SHOWN]),
+            ("Latest events", events[:_EVENTS_SHOWN]),
+        ],
+    )
+
+
+@page(Role.ADMINISTRATOR)
+def edit_page(request: Request, webhook_id: int | None = None) -> HttpResponse:
+    webhook = Webhook() if webhook_id is None else get_object_or_404(Webhook, pk=webhook_id)
+    form = WebhookForm(webhook, form_data(request))
+    revision = posted_number(request, "revision") if request.POST else webhook.revision
+    if form.is_valid():
+        return proposed(request, WEBHOOKS.request(request.user, one(webhook, revision, form.cleaned_data)))
+    title = f"Edit webhook {webhook}" if webhook.pk else "New webhook"
+    return show(request, "listed/form.html", title, form=form, revision=revision)
+
+
+urlpatterns = [
+    api_routes,
+    path("tokens/", tokens_page, name="tokens"),
+    path("tokens/revoke/", revoke, name="token-revoke"),
+    path("webhooks/", webhooks_page, name="webhooks"),
+    path("webhooks/new/", edit_page, name="webhook-new"),
+    path("webhooks/<int:webhook_id>/", webhook_page, name="webhook"),
+    path("webhooks/<int:webhook_id>/edit/", edit_page, name="webhook-edit"),
+]

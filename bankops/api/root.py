@@ -1,0 +1,125 @@
+"""The API itself: who may call it, how a body is read, and how a failure is told.
+
+A domain app adds its own operations with `api.add_router`. They get the same guard.
+"""
+
+import json
+import logging
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import SuspiciousOperation
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http.multipartparser import MultiPartParserError
+from ninja import NinjaAPI, Swagger
+from ninja.errors import AuthenticationError, HttpError, ValidationError
+from ninja.parser import Parser
+from ninja.security import HttpBearer
+
+from bankops.api import schemas, tokens
+from bankops.api.errors import STATUSES, ApiError, invalid
+from bankops.api.models import Token
+from bankops.records.findings import Finding, Severity
+from bankops.records.rows import mask_numbers
+from bankops.refusal import Refused
+from bankops.sheets.limits import MOST_BYTES
+
+MOST_JSON_BYTES, MOST_FINDINGS = 20_000_000, 1000
+FAILURES: Mapping[Any, Any] = {frozenset(STATUSES.values()): schemas.Error}
+_ROOM_BESIDE_SHEET = 100_000
+_logger = logging.getLogger(__name__)
+
+
+class Call(HttpRequest):
+    auth: Token
+
+
+class Bearer(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> Token:
+        admitted = tokens.admit(token)
+        is_upload = request.content_type == "multipart/form-data"
+        most = MOST_BYTES + _ROOM_BESIDE_SHEET if is_upload else MOST_JSON_BYTES
+        if int(request.headers.get("Content-Length") or 0) > most:
+            raise ApiError("too-large", f"This body may be {most // 10**6} MB at most. Split the batch.")
+        if not is_upload:  # Django's own smaller limit stays for everyone without a token
+            request._body = request.read(most)
+        return admitted
+
+
+def parse_json(text: str | bytes) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_object)
+    except json.JSONDecodeError as fault:
+        raise ApiError("bad-json", f"This is not JSON: {fault}.") from None
+    except (ValueError, RecursionError):
+        raise ApiError("bad-json", "This is not JSON in UTF-8 that can be read.") from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(result := dict(pairs)) < len(pairs):  # Python would keep the last of two amounts
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise ApiError("bad-json", f"An object has the key {mask_numbers(ascii(key)[:60])} twice.")
+    if b"\0" in "".join(text for pair in pairs for text in pair if isinstance(text, str)).encode():
+        raise ApiError("bad-json", "A string has a NUL character. Take it out.")
+    return result
+
+
+class _StrictParser(Parser):
+    def parse_body(self, request: HttpRequest) -> Any:
+        if request.content_type != "application/json":
+            raise ApiError("bad-json", "Send the body with Content-Type: application/json.")
+        return parse_json(request.body)
+
+
+def shape_finding(error: Mapping[str, Any], skip: int = 0) -> Finding:
+    """From one of pydantic's errors, whose own codes are not ours to promise."""
+    codes = {"missing": "missing", "extra_forbidden": "unknown-key", "string_type": "not-a-string"}
+    key = mask_numbers(".".join(map(str, error["loc"][skip:]))[:200])
+    return Finding(Severity.ERROR, codes.get(error["type"], "bad-value"), f"{key}: {error['msg']}.", key=key)
+
+
+def failure(error: ApiError) -> HttpResponse:
+    found = list(map(schemas.Finding.of, error.findings[:MOST_FINDINGS]))
+    body = schemas.Error(code=error.code, message=str(error), findings=found)
+    response = JsonResponse(body.model_dump(), status=STATUSES[error.code])
+    if error.retry_after:
+        response["Retry-After"] = error.retry_after
+    if error.code == "bad-token":
+        response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _as_error(fault: object) -> ApiError:
+    match fault:
+        case ApiError():
+            return fault
+        case AuthenticationError():
+            return ApiError("bad-token", "Send a token in the header Authorization: Bearer <token>.")
+        case HttpError() if isinstance(fault.__cause__, ApiError):  # ninja wraps what the parser raises
+            return fault.__cause__
+        case HttpError() | MultiPartParserError() | SuspiciousOperation():
+            return ApiError("invalid-request", "The body cannot be read as this operation needs it.")
+        case ValidationError():
+            return invalid(shape_finding(each, 2 if each["loc"][0] == "body" else 1) for each in fault.errors)
+        case Refused():
+            return ApiError("refused", str(fault))
+    _logger.exception("A call to the API failed")
+    if isinstance(fault, OperationalError | InterfaceError | OSError):
+        message = "The database or the storage is busy. Send the same request again."
+        return ApiError("unavailable", message, retry_after=5)
+    return ApiError("fault", "A fault in bankops stopped this. The server's log has it.")
+
+
+api = NinjaAPI(
+    title="bankops",
+    version="1",
+    description="Create batches, submit them for a person's approval, and read what the bank did with them.",
+    urls_namespace="api",
+    auth=Bearer(),
+    parser=_StrictParser(),
+    docs=Swagger(settings={"validatorUrl": None}),
+)
+for _kind in (Exception, HttpError, AuthenticationError, ValidationError):
+    api.add_exception_handler(_kind, lambda request, fault: failure(_as_error(fault)))

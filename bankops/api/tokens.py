@@ -1,0 +1,108 @@
+"""Tokens: each lets a system act as one maker, on some of that person's bank profiles."""
+
+import hashlib
+import math
+import secrets
+from collections.abc import Collection, Iterator
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.dispatch import receiver
+from django.urls import reverse
+from django.utils import timezone
+
+from bankops.access.models import OVERSEERS, Role, User
+from bankops.access.people import login_reset
+from bankops.api.errors import ApiError
+from bankops.api.models import Token
+from bankops.audit.trail import record
+from bankops.navigation import Notice, on_home_page
+from bankops.refusal import Refused
+
+MOST_DAYS, CALLS_A_MINUTE = 366, 300
+_MINUTE, _WARNING = timedelta(minutes=1), timedelta(14)
+
+
+@transaction.atomic
+def issue(user: User, name: str, profile_ids: Collection[int], days: int) -> str:
+    """Gives the token's text, this once."""
+    if not user.has_role(Role.MAKER):
+        raise Refused("This is for a maker to do.")
+    if not profile_ids or not set(profile_ids) <= set(user.profile_ids()):
+        raise Refused("Choose one or more of your own bank profiles.")
+    if not 1 <= days <= MOST_DAYS:
+        raise Refused(f"A token lasts from 1 to {MOST_DAYS} days.")
+    text = f"bankops_{secrets.token_urlsafe(32)}"
+    token = Token.objects.create(
+        user=user, name=name, sha256=_hashed(text), expires_at=timezone.now() + timedelta(days)
+    )
+    token.profiles.set(profile_ids)
+    profiles = ", ".join(map(str, token.profiles.all()))
+    record(user, "token-made", f"Made {token} for {profiles}, until {token.expires_at:%d %b %Y}.")
+    return text
+
+
+def tokens_seen_by(user: User) -> QuerySet[Token]:
+    return Token.objects.all() if user.has_role(*OVERSEERS) else Token.objects.filter(user=user)
+
+
+@transaction.atomic
+def revoke(token_id: int, user: User) -> None:
+    """One administrator is enough: it only takes access away."""
+    token = Token.objects.select_for_update().filter(pk=token_id, revoked_at=None).first()
+    if token is None or not (token.user == user or user.has_role(Role.ADMINISTRATOR)):
+        raise Refused("That token is not yours, or has been revoked already.")
+    _end(token, user, ".")
+
+
+@receiver(login_reset)
+def _end_with_login(person: User, by: User, **_: Any) -> None:
+    for token in Token.objects.filter(user=person, revoked_at=None):
+        _end(token, by, ", whose login was reset or closed.")
+
+
+def _end(token: Token, user: User, why: str) -> None:
+    Token.objects.filter(pk=token.pk).update(revoked_at=timezone.now())
+    record(user, "token-revoked", f"Revoked {token} of {token.user}{why}")
+
+
+def admit(text: str) -> Token:
+    """The token with this text, if it may make a call now."""
+    token = Token.objects.select_related("user").filter(sha256=_hashed(text)).first()
+    if token is None:
+        raise ApiError("bad-token", "This is not a token of this installation.")
+    if not token.is_live:
+        fate = "been revoked" if token.revoked_at else "expired"
+        raise ApiError("bad-token", f"This token has {fate}. Make a new one.")
+    _count_call(token.pk)
+    if not token.user.has_role(Role.MAKER):
+        raise ApiError("not-a-maker", "The person whose token this is is no longer a maker.")
+    return token
+
+
+@transaction.atomic
+def _count_call(token_id: int) -> None:
+    """In the database, so that the limit holds over every server process."""
+    token, now = Token.objects.select_for_update().get(pk=token_id), timezone.now()
+    if token.counted_since is None or now >= token.counted_since + _MINUTE:
+        token.counted_since, token.calls = now, 0
+    if token.calls >= CALLS_A_MINUTE:
+        wait = math.ceil((token.counted_since + _MINUTE - now).total_seconds())
+        message = f"A token may make {CALLS_A_MINUTE} calls a minute. Try again in {wait} seconds."
+        raise ApiError("too-many-requests", message, retry_after=wait)
+    token.calls += 1
+    token.save(update_fields=("counted_since", "calls"))
+
+
+def _hashed(text: str) -> str:
+    """A fast hash is enough for 256 random bits."""
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+@on_home_page
+def _expiring(user: User) -> Iterator[Notice]:
+    now = timezone.now()
+    for token in Token.objects.filter(user=user, revoked_at=None, expires_at__range=(now, now + _WARNING)):
+        yield Notice("warn", f"Your {token} expires on {token.expires_at:%d %b %Y}.", reverse("tokens"))

@@ -1,0 +1,57 @@
+"""Looking up a mandate through the API."""
+
+from datetime import date
+from typing import Annotated
+
+from django.db.models import Q
+from django.db.models.functions import Upper
+from ninja import Query, Router
+from pydantic import BaseModel, Field
+
+from bankops.api.root import FAILURES, Call, api
+from mandates import models
+
+router = Router(tags=["Mandates"])
+
+
+class Mandate(BaseModel):
+    id: int
+    profile: int
+    reference: str
+    bank_reference: str
+    state: str = Field(description="`pending`, `active`, `rejected`, `cancelled` or `expired`.")
+    name: str
+    account: str
+    currency: str
+    end_date: date | None
+    flag: str = Field(description="What a return or a result gives cause to look into.")
+
+
+class Mandates(BaseModel):
+    mandates: list[Mandate]
+
+
+@router.get("", response={200: Mandates, **FAILURES}, operation_id="find_mandates")
+def find_mandates(
+    request: Call, reference: Query[Annotated[str, Field(pattern=r"^[^\x00]{1,100}$")]]
+) -> Mandates:
+    """Those with this Mandate ID, in any case, or with this reference of the bank's. Newest first."""
+    own = models.Mandate.objects.filter(profile__in=request.auth.usable_profiles()).select_related("profile")
+    found = own.annotate(upper=Upper("reference")).filter(
+        Q(upper=reference.upper()) | Q(bank_reference=reference)
+    )
+    copied = ("reference", "bank_reference", "name", "account", "currency", "end_date", "flag")
+    return Mandates(
+        mandates=[
+            Mandate(
+                id=each.pk,
+                profile=each.profile_id,
+                state=each.state_today,
+                **{name: getattr(each, name) for name in copied},
+            )
+            for each in found
+        ]
+    )
+
+
+api.add_router("/mandates", router)

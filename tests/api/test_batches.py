@@ -1,0 +1,217 @@
+import json
+
+import pytest
+from django.apps import apps
+
+from bankops.api import incoming, root
+from bankops.audit.models import Entry
+from bankops.batches import drafting, review, sending
+from bankops.batches.kinds import kinds_for
+from bankops.batches.models import Batch
+from bankops.refusal import Refused
+from tests.api.client import ROWS, System, refusal
+from tests.office import CLOSED, PAID, PAYEES, at_once, fresh, rows_of, sheet
+
+
+def as_json(row):
+    return dict(row) | {key: list(map(as_json, lines)) for key, lines in row.children.items()}
+
+
+def sampled(office, format_name):
+    profile = office.add_profile(format_name)
+    rows = list(map(as_json, profile.bank_format.sample(profile.today()).rows))
+    return System(office, profile), rows, kinds_for(profile)[0].key
+
+
+def test_from_rows_through_a_persons_approval_to_outcomes(office, system):
+    office.maker.is_checker = True
+    office.maker.save()
+    shown = system.submitted()
+    assert (shown["state"], shown["rows"]) == ("awaiting", {"count": 3, "totals": {"SGD": "1220.29"}})
+    batch = Batch.objects.get()
+    with pytest.raises(Refused):
+        review.approve(batch.pk, office.maker, batch.version)
+    assert {each["status"] for each in system.all_of("outcomes", batch.pk)} == {"unanswered"}
+    review.approve(batch.pk, office.checker, batch.version)
+    sending.download(fresh(batch).pk, office.maker)
+    office.fate(fresh(batch), PAID, CLOSED, PAID)
+    outcomes = system.all_of("outcomes", batch.pk, limit=2)
+    assert [(each["row"], each["status"], each["amount"], each["reference"]) for each in outcomes] == [
+        (1, "accepted", "19.99", "INV1"),
+        (2, "rejected", "1200.00", "INV2"),
+        (3, "accepted", "0.30", "INV3"),
+    ]
+    assert system.batch(batch.pk)["outcomes"]["rejected"] == {"count": 1, "totals": {"SGD": "1200.00"}}
+    assert (
+        Entry.objects.filter(batch_id=batch.pk, actor=office.maker, text__contains="(Payroll)").count() == 2
+    )
+
+
+@pytest.mark.parametrize("format_name", ["uob", "scb-ipayment", "flexcube", "scb-mandate", "npci-mapper"])
+def test_json_gives_the_rows_that_a_sheet_gives(office, format_name):
+    system, rows, kind = sampled(office, format_name)
+    from_sheet = office.draft(profile=system.profile)
+    from_json = Batch.objects.get(pk=system.submitted(rows, kind=kind)["id"])
+    for given, ours, theirs in zip(rows, rows_of(from_json), rows_of(from_sheet), strict=True):
+        made_up = {} if "reference" in given else {"reference": ""}  # new for each batch
+        assert as_json(ours) | made_up == as_json(theirs) | made_up
+    for each in kinds_for(system.profile):
+        assert system.get(f"/profiles/{system.profile.pk}/kinds/{each.key}").json()["fields"]
+
+
+def test_a_fault_on_an_invoice_names_its_line_and_row(office):
+    system, rows, _ = sampled(office, "scb-ipayment")
+    rows = [rows[0], rows[1] | {"invoices": [{"amount": "1.00"}, {"amount": "x"}]}]
+    found = system.all_of("findings", system.create(rows).json()["id"], severity="error")
+    assert (2, 2, "amount") in [(each["parent_row"], each["row"], each["key"]) for each in found]
+
+
+@pytest.mark.parametrize(
+    ("change", "code"),
+    [
+        ({"amount": 19.99}, "not-a-string"),
+        ({"account": 77180612}, "not-a-string"),
+        ({"amount": None}, "not-a-string"),
+        ({"ammount": "1"}, "unknown-key"),
+    ],
+)
+def test_a_number_or_an_unknown_key_makes_no_batch(system, change, code):
+    response = system.create([ROWS[0], ROWS[1] | change])
+    assert refusal(response) == (422, "invalid-request")
+    assert [(each["row"], each["code"]) for each in response.json()["findings"]] == [(2, code)]
+    assert not Batch.objects.exists()
+
+
+def test_bad_requests_are_refused_by_name(system, monkeypatch):
+    for body in ("{", '{"a": "1", "a": "2"}', '{"title": "\\u0000"}', '{"title": "\\ud800"}', "[" * 10**5):
+        assert refusal(system.post("/batches", body, "k")) == (400, "bad-json")
+    for body in ("[]", "null", "7", "", system.new_batch(rows=[7]), system.new_batch(rows=[])):
+        assert refusal(system.post("/batches", body, "k")) == (422, "invalid-request"), body
+    for changes, code in [
+        ({"settings": {"account_number": "3019876540"}}, "unknown-setting"),
+        ({"settings": {}}, "missing-setting"),
+        ({"settings": {"value_date": 20261223}}, "not-a-string"),
+        ({"approve": True}, "unknown-key"),
+    ]:
+        assert system.create(**changes).json()["findings"][0]["code"] == code
+    keyless = system.post("/batches", system.new_batch(rows=ROWS))
+    assert keyless.json()["findings"][0]["key"] == "Idempotency-Key"
+    assert refusal(system.create(kind="mandates")) == (404, "not-found")
+    assert refusal(system.get("/batches/" + "9" * 40)) == (404, "not-found")
+    assert refusal(system.post("/batches/1/approve", {})) == (404, "not-found")
+    assert refusal(system.get("/batches")) == (405, "wrong-method")
+    assert refusal(system.upload(b"")) == (422, "invalid-request")
+    monkeypatch.setattr(incoming, "MOST_ROWS", 2)
+    assert refusal(system.create()) == (413, "too-large")
+    assert refusal(system.post("/batches", " " * (root.MOST_JSON_BYTES + 1), "k")) == (413, "too-large")
+    assert not Batch.objects.exists()
+
+
+def test_a_body_may_be_larger_than_a_pages(system):
+    assert (
+        system.post("/batches", json.dumps(system.new_batch(rows=ROWS)) + " " * 10**7, "k").status_code == 201
+    )
+
+
+def test_faulty_values_make_a_draft_that_can_only_be_cancelled(system):
+    made = system.create([ROWS[0] | {"amount": "1,200"}, ROWS[1] | {"amount": "1.005"}, ROWS[2]]).json()
+    found = system.all_of("findings", made["id"], limit=1, severity="error")
+    assert (made["errors"], [each["value"] for each in found]) == (2, ["1,200", "1.005"])
+    response = system.submit(made["id"])
+    assert (refusal(response), response.json()["findings"]) == ((422, "batch-has-errors"), found)
+    body = {"version": made["version"], "reason": "Wrong"}
+    assert system.post(f"/batches/{made['id']}/cancel", body).json()["state"] == "cancelled"
+    assert {each["status"] for each in system.all_of("outcomes", made["id"])} == {"cancelled"}
+
+
+def test_a_sheet_is_busy_until_it_is_read(system):
+    made = system.upload(sheet(), "k").json()
+    assert made["busy"]
+    assert refusal(system.get(f"/batches/{made['id']}/findings")) == (409, "still-checking")
+    assert system.submit(made["id"]).json()["rows"]["count"] == 3
+    assert system.upload(sheet(), "k").json()["id"] == made["id"]
+    assert refusal(system.upload(sheet(PAYEES[:1]), "k")) == (422, "key-reused")
+
+
+@pytest.mark.parametrize("content", [b"%PDF-1.7", b"Who,What\nLim,19.99\n"])
+def test_a_sheet_that_gives_no_rows_says_why(system, content):
+    batch = system.batch(system.upload(content).json()["id"])
+    assert batch["errors"] == len(found := system.all_of("findings", batch["id"], limit=1)) > 0
+    assert "no-rows" not in [each["code"] for each in found]
+    assert refusal(system.submit(batch["id"])) == (422, "batch-has-errors")
+
+
+def test_a_batch_that_is_split_names_all_its_parts(system, monkeypatch):
+    monkeypatch.setattr(type(system.profile.bank_format), "split", lambda _, __, rows: [rows[:2], rows[2:]])
+    first, second = (system.create().json() for _ in range(2))
+    assert [system.batch(part)["rows"]["count"] for part in first["parts"]] == [2, 1]
+    assert not set(system.batch(first["id"])["parts"]) & set(second["parts"])
+
+
+def test_a_repeat_does_nothing_more_even_with_a_new_token(office, system):
+    assert system.create([{"amount": 1}], "k").status_code == 422
+    first, again = system.create(key="k"), System(office).create(key="k")
+    assert (again.status_code, again.json(), again["Idempotent-Replayed"]) == (201, first.json(), "true")
+    assert refusal(system.create(ROWS[:1], "k")) == (422, "key-reused")
+    address, body = f"/batches/{Batch.objects.get().pk}", {"version": first.json()["version"]}
+    assert [system.post(f"{address}/submit", body, "s").status_code for _ in range(2)] == [200, 200]
+    assert refusal(system.post(f"{address}/submit", body)) == (409, "wrong-state")
+    assert refusal(system.post(f"{address}/cancel", body | {"reason": "No"})) == (409, "wrong-state")
+
+
+def test_the_same_request_at_once_makes_one_batch(system):
+    answers = []
+    at_once(*[lambda: answers.append(system.create(key="k"))] * 4)
+    assert {(each.status_code, each.json()["id"]) for each in answers} == {(201, Batch.objects.get().pk)}
+    assert sum("Idempotent-Replayed" in each for each in answers) == 3
+
+
+def test_a_fault_leaves_neither_batch_nor_key(system, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("bankops.api.batches.log", lambda *_: 1 / 0)
+        assert refusal(system.create(key="k")) == (500, "fault")
+    assert not Batch.objects.exists()
+    assert "Idempotent-Replayed" not in system.create(key="k")
+
+
+def test_a_persons_change_is_not_submitted_unseen(office, system):
+    made = system.create().json()
+    row = Batch.objects.get().rows.first()
+    drafting.remove_row(made["id"], office.maker, row.pk, row.revision)
+    response = system.post(f"/batches/{made['id']}/submit", {"version": made["version"]})
+    assert refusal(response) == (409, "stale-version")
+
+
+def test_a_value_date_that_has_passed_since_shows_in_the_findings(system, days_pass):
+    made = system.create().json()
+    days_pass(20)
+    assert refusal(system.submit(made["id"], "k")) == (409, "refused")
+    assert system.batch(made["id"])["errors"]
+
+
+def test_an_aadhaar_number_is_neither_shown_nor_stored_plain(office):
+    system, rows, kind = sampled(office, "npci-mapper")
+    key = next(
+        each.key
+        for each in kinds_for(system.profile)[0].terms(system.profile, {}).table.fields
+        if each.secret
+    )
+    number = rows[0][key]
+    batch = system.create([*rows, rows[0]], number, kind=kind, title=number).json()
+    shown = [batch, *(system.all_of(what, batch["id"]) for what in ("findings", "outcomes"))]
+    shown += [system.create([row], kind=kind).json() for row in ({number: "x"}, {key: int(number)})]
+    shown += [
+        system.create(rows, kind=kind, **more).json() for more in ({number: 1}, {"settings": {number: ""}})
+    ]
+    assert number[-4:] in str(shown)
+    assert number not in str(shown) + str([list(model.objects.values()) for model in apps.get_models()])
+
+
+def test_a_mandate_is_found_only_within_the_tokens_profiles(office, system):
+    own, rows, kind = sampled(office, "scb-mandate")
+    own.submitted(rows, kind=kind)
+    reference = own.profile.mandates.exclude(reference="").first().reference
+    (found,) = own.get("/mandates", reference=reference.lower()).json()["mandates"]
+    assert (found["reference"], found["state"]) == (reference, "pending")
+    assert system.get("/mandates", reference=reference).json() == {"mandates": []}
+    assert refusal(own.get("/mandates", reference="\0")) == (422, "invalid-request")

@@ -1,0 +1,37 @@
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+from bankops.api.errors import STATUSES
+from bankops.batches.models import Batch
+from bankops.jobs.worker import run_due_jobs
+from tests.office import sheet
+
+MANUAL = (Path(__file__).parents[2] / "docs/api.md").read_text()
+
+
+def examples(language):
+    return re.findall(rf"```{language}\n(.*?)```", MANUAL, re.DOTALL)
+
+
+def test_the_manuals_commands_run_in_order(system, live_server, tmp_path):
+    (tmp_path / "suppliers.csv").write_bytes(sheet())
+    known = {"URL": live_server.url, "TOKEN": system.token, "PROFILE": str(system.profile.pk)}
+    known |= {"VALUE_DATE": system.new_batch()["settings"]["value_date"], "PATH": os.environ["PATH"]}
+    for command in examples("sh"):
+        done = subprocess.run(["sh", "-c", command], env=known, cwd=tmp_path, capture_output=True, check=True)
+        answer = json.loads(done.stdout)
+        assert "code" not in answer, (command, answer)
+        if "version" in answer:
+            known |= {"BATCH": str(answer["id"]), "VERSION": str(answer["version"])}
+        run_due_jobs()
+    assert [(each.state, each.row_count, each.tally.get("errors")) for each in Batch.objects.all()] == [
+        ("awaiting", 3, None),
+        ("draft", 1, None),
+    ]
+
+
+def test_the_manual_lists_every_error_code():
+    assert {code: int(status) for status, code in re.findall(r"\| (\d{3}) \| `(.*?)`", MANUAL)} == STATUSES
