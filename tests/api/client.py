@@ -21,12 +21,11 @@ class System:
 
     def __init__(self, office, profile=None, user=None):
         self.office, self.profile = office, profile or office.profile
-        self.token = tokens.issue(user or office.maker, "Payroll", [self.profile.pk], 30)
+        self.http = Client(enforce_csrf_checks=True, headers={"host": "localhost"})
+        self.use(tokens.issue(user or office.maker, "Payroll", [self.profile.pk], 30))
 
-    @property
-    def http(self):
-        headers = {"host": "localhost", "authorization": f"Bearer {self.token}"}
-        return Client(enforce_csrf_checks=True, headers=headers)
+    def use(self, token):
+        self.token, self.http.defaults["HTTP_AUTHORIZATION"] = token, f"Bearer {token}"
 
     def get(self, path, **query):
         return self.http.get(f"/api/v1{path}", query)

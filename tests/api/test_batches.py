@@ -159,9 +159,9 @@ def test_a_repeat_does_nothing_more_even_with_a_new_token(office, system):
     assert refusal(system.post(f"{address}/cancel", body | {"reason": "No"})) == (409, "wrong-state")
 
 
-def test_the_same_request_at_once_makes_one_batch(system):
-    answers = []
-    at_once(*[lambda: answers.append(system.create(key="k"))] * 4)
+def test_the_same_request_at_once_makes_one_batch(office):
+    answers, systems = [], [System(office) for _ in range(4)]
+    at_once(*(lambda each=each: answers.append(each.create(key="k")) for each in systems))
     assert {(each.status_code, each.json()["id"]) for each in answers} == {(201, Batch.objects.get().pk)}
     assert sum("Idempotent-Replayed" in each for each in answers) == 3
 

@@ -13,9 +13,9 @@ from tests.office import client_of, fresh
 
 def test_a_token_is_shown_once_and_revoked_by_its_maker_or_an_administrator(office, system):
     client = client_of(office.maker)
-    system.token = client.post("/tokens/", {"name": "ERP", "days": 9, "profiles": office.profile.pk}).context[
-        "text"
-    ]
+    system.use(
+        client.post("/tokens/", {"name": "ERP", "days": 9, "profiles": office.profile.pk}).context["text"]
+    )
     assert system.get("/profiles").json()["profiles"][0]["name"] == "UOB suppliers"
     assert system.token not in client.get("/tokens/").text + str(
         [*Token.objects.values(), *Entry.objects.values()]

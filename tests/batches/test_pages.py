@@ -173,10 +173,9 @@ def test_a_token_of_another_profile_sees_and_changes_nothing(office, busy):
 
 
 def test_junk_in_any_call_to_the_api_never_gives_a_500(office):
-    batch = office.submitted()
+    system, batch = System(office), office.submitted()
     for junk in ("", "\0", "-1", "9" * 40, 10**40, SCRIPT, [], {"value_date": "\u2028"}):
         for name, field in (("after", "profile"), ("reference", "kind"), ("service", "settings")):
-            system = System(office)  # each within its own limit of calls
             for path, response in api_calls(
                 system, batch, {name: str(junk)}, **{field: junk, "version": junk}
             ):
