@@ -6,9 +6,11 @@ from difflib import get_close_matches
 from bankops.api.errors import ApiError, invalid, not_found
 from bankops.api.models import Token
 from bankops.batches.kinds import Terms, kinds_for
+from bankops.records.fields import Field, Identifier, Text
 from bankops.records.findings import Finding, Severity, has_errors
 from bankops.records.rows import Row, error, mask_numbers
 from bankops.records.table import Table
+from bankops.sheets.texts import read_texts
 
 MOST_ROWS = 20_000
 
@@ -65,8 +67,20 @@ def _fill(table: Table, row: Row, sent: object) -> Iterator[Finding]:
         elif not isinstance(value, str):
             message = "Send this as a string, or leave it out. A JSON number can lose a cent or a zero."
             yield error(row, key, "not-a-string", message)
+        elif _is_damaged(table.by_key[key], value):
+            message = "This looks like a spreadsheet's or a program's damage. Send the value from its source."
+            row.refuse(key, value)
+            yield error(row, key, "damaged-value", message)
         elif value:
             row[key] = value
+
+
+def _is_damaged(field: Field, text: str) -> bool:
+    """Such as #N/A, 1.2E+11, or an account of 123.0. What a sheet's reader would mend is refused here."""
+    if not isinstance(field, Text) or (text.isascii() and text.isalpha()) or text.isdigit():
+        return False
+    read = read_texts(field, [text])
+    return bool(read.faults) or (isinstance(field, Identifier) and read.values[0] != text.strip())
 
 
 def _shown(key: str) -> str:

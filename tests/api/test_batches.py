@@ -72,6 +72,9 @@ def test_a_fault_on_an_invoice_names_its_line_and_row(office):
         ({"amount": 19.99}, "not-a-string"),
         ({"account": 77180612}, "not-a-string"),
         ({"amount": None}, "not-a-string"),
+        ({"name": "#N/A"}, "damaged-value"),
+        ({"account": "77180612.0"}, "damaged-value"),
+        ({"end_to_end_id": "1.2E+11"}, "damaged-value"),
         ({"ammount": "1"}, "unknown-key"),
     ],
 )
