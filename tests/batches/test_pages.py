@@ -13,12 +13,11 @@ from aadhaar_mapper.formats.npci.samples import made_up_number
 from aadhaar_mapper.models import Comparison, Mapping
 from bankops.access.sessions import API_PATH
 from bankops.api.models import Webhook
-from bankops.api.webhooks import WEBHOOKS
 from bankops.approvals.models import Proposal
 from bankops.audit.models import Entry
 from bankops.batches import cancelling
 from bankops.batches.models import ApproverGroup, Batch, ReturnedFile
-from bankops.encryption import files
+from bankops.encryption import files, vault
 from bankops.jobs.models import Job
 from mandates.models import Mandate
 from payments.models import Beneficiary
@@ -72,7 +71,8 @@ def busy(office):
     Beneficiary.objects.create(profile=office.profile, code="S1", name=SCRIPT, account="0077180612")
     ApproverGroup.objects.create(name="<script>alert(2)</script>")
     # Not in use, so nothing is ever posted to it.
-    office.change(WEBHOOKS, Webhook(), name=SCRIPT, url="https://erp.example/", is_active=False, profiles=[])
+    secret_id = vault.deposit(["made up"])["made up"]
+    Webhook.objects.create(name=SCRIPT, url="https://erp.example/", is_active=False, secret_id=secret_id)
     office.fate(batches[-1], PAID, CLOSED, PAID)
     cancelling.cancel(batches[-2].pk, office.maker, SCRIPT)
     office.submitted(profile=office.add_profile("scb-mandate"))
