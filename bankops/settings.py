@@ -36,6 +36,7 @@ INSTALLED_APPS = [
     "bankops.audit",
     "bankops.jobs",
     "bankops.approvals",
+    "ninja",
     "bankops.batches",
     "bankops.overview",
     "bankops.backups",
@@ -43,6 +44,7 @@ INSTALLED_APPS = [
     "payments",
     "mandates",
     "aadhaar_mapper",
+    "bankops.api",
 ]
 MIDDLEWARE = [
     "bankops.health.answer_probes",
