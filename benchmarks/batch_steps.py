@@ -1,0 +1,98 @@
+"""One large UOB batch, from its upload to the bank's answer, through the services that the pages call."""
+
+import gc
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from django.core.management import call_command
+from django.db import connection
+
+from bankops.access.models import User
+from bankops.batches import drafting, review, row_store, sending
+from bankops.batches.answers import receiving
+from bankops.batches.kinds import kinds_for, terms_of
+from bankops.batches.models import BankProfile, Batch, State
+from bankops.encryption import files
+from bankops.jobs.worker import run_due_jobs
+from bankops.records.registry import get_format
+from bankops.records.settings import Scope
+from benchmarks.measuring import Figure, show
+from benchmarks.other_writer import longest_wait_shown
+from benchmarks.plain_import import import_sheet
+from payments.formats.uob.samples import fate_file
+
+_ONE_REJECTED_IN = 50
+
+
+def run(sheet: Path, count: int) -> Batch:
+    call_command("migrate", verbosity=0)
+    maker, checker, profile = _open_office()
+    baseline = _timed(lambda: import_sheet(sheet, count))
+
+    def upload() -> None:
+        stored, settings = files.store_upload(sheet.name, sheet.read_bytes()), _settings(profile, Scope.BATCH)
+        drafting.create_batch(maker, profile, kinds_for(profile)[0], "Payroll", settings, stored)
+
+    uploaded = _step("Upload, check and store", upload, State.DRAFT, ("import-export", baseline, 1 / 3))
+    batch, no_slower = Batch.objects.get(), ("the upload", uploaded, 1)
+    if batch.row_count != count or batch.tally.get("errors"):
+        raise RuntimeError(f"The sheet was not taken whole: {batch.tally}")
+    _step("Submit", lambda: review.submit(batch.pk, maker, batch.version), State.AWAITING)
+    batch.refresh_from_db()
+    _step(
+        "Approve", lambda: review.approve(batch.pk, checker, batch.version), State.APPROVED, with_jobs=False
+    )
+    _step("Write the file", run_due_jobs, State.FILE_READY, no_slower)
+    sending.download(batch.pk, maker)
+    _step("Mark as sent", lambda: sending.mark_sent(batch.pk, maker), State.SENT)
+    fates = [("0", "") if index % _ONE_REJECTED_IN else ("1", "1160") for index in range(count)]
+    answer = fate_file(batch.bank_file.as_sent, row_store.load(batch, terms_of(batch).table), fates)
+    _step("Apply the fate file", lambda: receiving.receive(maker, *answer), State.SETTLED, no_slower)
+    return Batch.objects.get()
+
+
+def _step(
+    title: str,
+    work: Callable[[], object],
+    state: State,
+    target: tuple[str, Figure, float] | None = None,
+    *,
+    with_jobs: bool = True,
+) -> Figure:
+    """The batch must then be in that state, so that a refusal is never taken for speed."""
+    with longest_wait_shown(str(connection.settings_dict["NAME"])):
+        figure = _timed(work, run_due_jobs) if with_jobs else _timed(work)
+        if (batch := Batch.objects.get()).state != state:
+            raise RuntimeError(f"{title}: the batch is {batch.state}. {batch.comment}")
+        if target:
+            show(title, figure, *target[:2], most_times=target[2])
+        else:
+            print(f"{title:<30}{figure.seconds:7.3f} s; CPU time {figure.cpu_seconds:.3f} s", flush=True)
+    return figure
+
+
+def _timed(*works: Callable[[], object]) -> Figure:
+    gc.collect()
+    start, cpu_start = time.perf_counter(), time.process_time()
+    for work in works:
+        work()
+    return Figure(time.perf_counter() - start, time.process_time() - cpu_start)
+
+
+def _open_office() -> tuple[User, User, BankProfile]:
+    for name in ("first", "second"):
+        User.objects.create_user(name, is_administrator=True)
+    maker = User.objects.create_user("maker", is_maker=True)
+    checker = User.objects.create_user("checker", is_checker=True)
+    profile = BankProfile(name="UOB", format="uob", time_zone=get_format("uob").time_zone)
+    profile.settings = _settings(profile, Scope.PROFILE)
+    profile.save()
+    profile.users.set([maker, checker])
+    return maker, checker, profile
+
+
+def _settings(profile: BankProfile, scope: Scope) -> dict[str, str]:
+    keys = {setting.field.key for setting in profile.bank_format.settings if setting.scope is scope}
+    sample = profile.bank_format.sample(profile.today()).settings
+    return {key: value for key, value in sample.items() if key in keys}

@@ -1,0 +1,31 @@
+"""Someone else, in a process of their own, who keeps asking for SQLite's write lock."""
+
+import select
+import sqlite3
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_SECONDS_BETWEEN_WRITES = 0.05
+
+
+@contextmanager
+def longest_wait_shown(database: str) -> Iterator[None]:
+    with subprocess.Popen([sys.executable, __file__, database], stdin=subprocess.PIPE):
+        yield
+
+
+def _write_until_input_ends(database: str) -> None:
+    connection, longest = sqlite3.connect(database, timeout=600, isolation_level=None), 0.0
+    while not select.select([sys.stdin], [], [], _SECONDS_BETWEEN_WRITES)[0]:
+        start = time.perf_counter()
+        connection.execute("BEGIN IMMEDIATE")
+        longest = max(longest, time.perf_counter() - start)
+        connection.execute("COMMIT")
+    print(f"{'  another writer waited':<30}{longest:7.3f} s at most")
+
+
+if __name__ == "__main__":
+    _write_until_input_ends(sys.argv[1])
