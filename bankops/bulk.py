@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from django.db import connection, models
+from django.db.models.expressions import RawSQL
 
 T = TypeVar("T")
 
@@ -12,6 +13,13 @@ def in_lots(items: Collection[T], size: int = 900) -> Iterator[Sequence[T]]:
     """Few enough at a time for any database's limit on parameters."""
     listed = list(items)
     return (listed[start : start + size] for start in range(0, len(listed), size))
+
+
+def among(rows: "models.QuerySet[Any, T]", column: str, texts: Collection[str]) -> Iterator[T]:
+    """Those whose text column holds one of the texts. A plain `__in` would prepare each text by itself."""
+    for lot in in_lots(sorted(texts)):  # in the order of an index, so that each of its pages is read once
+        places = RawSQL(", ".join(["%s"] * len(lot)), lot)
+        yield from rows.filter(**{f"{column}__in": places})
 
 
 def insert(

@@ -76,12 +76,14 @@ def _flag(payment: _Payment, key: str, code: str, message: str) -> Finding:
 
 def _against_history(terms: Terms, payments: Sequence[_Payment]) -> Iterator[Finding]:
     profile_id, keys = terms.profile.pk, {each.key for each in payments}
-    past = {key: each for key, each, _ in history.pasts(profile_id, "name", {key[0] for key in keys})}
-    strangers = {key for key in keys if not (key in past and past[key].is_known)}
-    past |= {
-        key: each
-        for key, each, _ in history.pasts(profile_id, "account", {key[1] for key in strangers} - {""})
-    }
+    payees = Payee.objects.filter(profile_id=profile_id)
+    if not payees.exists():
+        past, strangers = {}, keys
+    else:
+        past = {key: each for key, each, _ in history.pasts(profile_id, "name", {key[0] for key in keys})}
+        strangers = {key for key in keys if not (key in past and past[key].is_known)}
+        accounts = {key[1] for key in strangers} - {""}
+        past |= {key: each for key, each, _ in history.pasts(profile_id, "account", accounts)}
     accounts_of: defaultdict[str, set[Key]] = defaultdict(set)
     names_on: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
     closed = {key[1:]: each.closed_in_id for key, each in past.items() if each.closed_in_id}
@@ -89,12 +91,13 @@ def _against_history(terms: Terms, payments: Sequence[_Payment]) -> Iterator[Fin
         names_on[key[1:]].add(key[0])
         if key not in keys:  # one that this batch pays too is a namesake's, not an old one
             accounts_of[key[0]].add(key)
-    has_history = Payee.objects.filter(profile_id=profile_id, is_known=True).exists()
+    has_history = payees.filter(is_known=True).exists()
     if payments and not has_history:
         yield Finding(Severity.NOTE, "no-history", "This profile has paid no one yet, so every payee is new.")
     for payment in payments:
         if payment.key in strangers:
-            yield from _stranger(payment, accounts_of[payment.key[0]], names_on[payment.key[1:]], has_history)
+            earlier = accounts_of.get(payment.key[0], ())
+            yield from _stranger(payment, earlier, names_on[payment.key[1:]], has_history)
         yield from _known(payment, past.get(payment.key), closed.get(payment.key[1:]))
 
 
@@ -162,6 +165,8 @@ def _repeated(payments: Sequence[_Payment]) -> Iterator[Finding]:
 
 def _in_recent_batches(terms: Terms, payments: Sequence[_Payment]) -> Iterator[Finding]:
     lately, by_reference = _earlier(terms, {each.key[1] for each in payments})
+    if not (lately or by_reference):
+        return
     again = [(each, lately[_sameness(each)]) for each in payments if _sameness(each) in lately]
     batches = Counter(batch_id for _, batch_id in again)
     if len(again) == len(payments) > 1 and len(batches) == 1:
@@ -206,15 +211,17 @@ def _earlier(
     counted = ~Q(status__in=(*FAILURES, RowStatus.LEFT_OUT), doubt="") & ~Q(is_withdrawn=True, status="")
     lately: dict[tuple[str, ...], int] = {}
     by_reference: dict[tuple[str, ...], int] = {}
-    for lot in bulk.in_lots(accounts if made_at else ()):
-        rows = BatchRow.objects.filter(counted, account__in=lot, batch_id__gte=min(made_at))
-        for batch_id, name, account, amount, currency, reference in rows.values_list(
-            "batch_id", "name", "account", "amount", "currency", "reference"
-        ):
-            if batch_id in made_at:
-                same = (account or history.key_of(name, "", "")[0], amount, currency)
-                if made_at[batch_id] >= now - RECENT:
-                    lately[same] = batch_id
-                elif reference:
-                    by_reference[*same, reference] = batch_id
+    if not made_at:
+        return lately, by_reference
+    recent = {batch_id for batch_id, moment in made_at.items() if moment >= now - RECENT}
+    rows = BatchRow.objects.filter(counted, batch_id__gte=min(made_at)).values_list(
+        "batch_id", "name", "account", "amount", "currency", "reference"
+    )
+    for batch_id, name, account, amount, currency, reference in bulk.among(rows, "account", accounts):
+        if batch_id in made_at:
+            same = (account or history.key_of(name, "", "")[0], amount, currency)
+            if batch_id in recent:
+                lately[same] = batch_id
+            elif reference:
+                by_reference[*same, reference] = batch_id
     return lately, by_reference

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass, fields
 from decimal import Decimal
+from operator import attrgetter
 
 from bankops import bulk
 from bankops.batches.models import FAILURES, Batch, RowStatus
 from bankops.records.characters import simplify
+from bankops.records.collector import collector_paused
 from payments.models import Payee
 
 Key = tuple[str, str, str]  # name, account and bank
@@ -29,19 +31,23 @@ class Past:
 
 
 _COLUMNS = tuple(field.name for field in fields(Past))
+_values_of = attrgetter(*_COLUMNS)
 
 
 def key_of(name: str, account: str, bank: str) -> Key:
-    return " ".join(sorted(filter(None, map(simplify, name.split())))), account, bank
+    words = name.lower().split()
+    if not (name.isascii() and "".join(words).isalnum()):  # most names have nothing more to simplify
+        words = list(filter(None, map(simplify, name.split())))
+    return " ".join(sorted(words)), account, bank
 
 
 def pasts(profile_id: int, column: str, wanted: Collection[str]) -> Iterator[tuple[Key, Past, int]]:
-    for lot in bulk.in_lots(wanted):
-        held = Payee.objects.filter(profile_id=profile_id, **{f"{column}__in": lot})
-        for pk, name, account, bank, *rest in held.values_list("pk", "name", "account", "bank", *_COLUMNS):
-            yield (name, account, bank), Past(*rest), pk
+    held = Payee.objects.filter(profile_id=profile_id).values_list("name", "account", "bank", "pk", *_COLUMNS)
+    for record in bulk.among(held, column, wanted):
+        yield record[:3], Past(*record[4:]), record[3]
 
 
+@collector_paused()
 def note(batch: Batch, numbers: Collection[int] | None) -> None:
     """The batch has been sent, or these rows have been answered."""
     columns = (
@@ -61,6 +67,7 @@ def note(batch: Batch, numbers: Collection[int] | None) -> None:
         if numbers is None or row[0] in numbers
     ]
     held = {key: (past, pk) for key, past, pk in pasts(batch.profile_id, "name", {row[0][0] for row in rows})}
+    before = {pk: _values_of(past) for past, pk in held.values()}
     changed: dict[Key, Past] = {}
     for key, (amount, currency, status, reason, registered_name) in rows:
         past = changed.setdefault(key, held[key][0] if key in held else Past())
@@ -75,10 +82,9 @@ def note(batch: Batch, numbers: Collection[int] | None) -> None:
             and key_of(registered_name, "", "")[0] != key[0]
         ):
             past.registered_name = registered_name
-    bulk.update(
-        Payee, _COLUMNS, ((*astuple(past), held[key][1]) for key, past in changed.items() if key in held)
-    )
-    new = ((batch.profile_id, *key, *astuple(past)) for key, past in changed.items() if key not in held)
+    after = ((_values_of(past), pk) for past, pk in held.values())
+    bulk.update(Payee, _COLUMNS, ((*values, pk) for values, pk in after if values != before[pk]))
+    new = ((batch.profile_id, *key, *_values_of(past)) for key, past in changed.items() if key not in held)
     bulk.insert(Payee, ("profile_id", "name", "account", "bank", *_COLUMNS), new, unless_there=True)
 
 

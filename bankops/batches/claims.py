@@ -22,13 +22,12 @@ def conflicts(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
                 wanted.row, wanted.key, "taken", wanted.if_taken.format(holder=f"Row {first.row.number}")
             )
     for scope, by_value in by_scope.items():
-        for lot in bulk.in_lots(by_value):
-            held = Claim.objects.filter(scope=scope, value__in=lot).values_list("value", "batch_id", "number")
-            for value, batch_id, number in held:
-                if batch_id != terms.batch_id:
-                    wanted = by_value[value]
-                    message = wanted.if_taken.format(holder=f"Row {number} of batch {batch_id}")
-                    yield error(wanted.row, wanted.key, "taken", message)
+        held = Claim.objects.filter(scope=scope).values_list("value", "batch_id", "number")
+        for value, batch_id, number in bulk.among(held, "value", by_value):
+            if batch_id != terms.batch_id:
+                wanted = by_value[value]
+                message = wanted.if_taken.format(holder=f"Row {number} of batch {batch_id}")
+                yield error(wanted.row, wanted.key, "taken", message)
 
 
 def take(terms: Terms, rows: Sequence[Row]) -> None:

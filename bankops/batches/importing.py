@@ -19,6 +19,7 @@ from bankops.encryption import files
 from bankops.filters import count_of
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
+from bankops.records.collector import collector_paused
 from bankops.records.findings import Severity
 from bankops.records.rows import Row, mask_secrets
 from bankops.records.settings import clean_settings
@@ -50,6 +51,7 @@ def is_reading(batch: Batch) -> bool:
 
 
 @task("read-sheet")
+@collector_paused()
 def read_sheet_job(attempt: Attempt) -> None:
     batch = Batch.objects.get(pk=attempt.job.target_id)
     if batch.job_id != attempt.job.pk or batch.upload is None:
@@ -103,6 +105,7 @@ def _keep_rows(attempt: Attempt, reading: SheetReading, terms: Terms) -> None:
 
 
 @task("check-batch")
+@collector_paused()
 def check_job(attempt: Attempt) -> None:
     batch = Batch.objects.get(pk=attempt.job.target_id)
     if batch.job_id != attempt.job.pk:

@@ -16,10 +16,12 @@ from bankops.batches.sending import write_later
 from bankops.batches.states import changing, log, move
 from bankops.batches.tallies import refresh_tally
 from bankops.filters import count_of, totals
+from bankops.records.collector import collector_paused
 from bankops.records.rows import Row
 from bankops.refusal import Refused
 
 
+@collector_paused()
 def submit(batch_id: int, user: User, version: int) -> None:
     with changing(batch_id, user, [Role.MAKER], [State.DRAFT], "submitted", version) as batch:
         if batch.unfinished_job:
@@ -50,6 +52,7 @@ def submit(batch_id: int, user: User, version: int) -> None:
         raise Refused(f"It was not submitted. {checks.in_words(stale)}")
 
 
+@collector_paused()
 def approve(batch_id: int, user: User, version: int, leave_out: Mapping[int, str] | None = None) -> None:
     """`leave_out` gives a reason by row number. The version proves that the page showed every flag."""
     with changing(batch_id, user, [Role.CHECKER], [State.AWAITING], "approved", version) as batch:

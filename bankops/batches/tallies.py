@@ -10,17 +10,19 @@ from bankops.batches.models import FLAG, Batch, RowStatus
 
 
 def refresh_tally(batch: Batch) -> None:
+    amounts: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+    doubted = 0
+    for status, currency, amount, doubt in batch.rows.values_list("status", "currency", "amount", "doubt"):
+        amounts[status, currency].append(amount)
+        doubted += bool(doubt)
     counts: defaultdict[str, int] = defaultdict(int)
     totals: defaultdict[str, defaultdict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
-    doubted = 0
-    for status, currency, amount, doubt in batch.rows.values_list(
-        "status", "currency", "amount", "doubt"
-    ).iterator():
-        doubted += bool(doubt)
+    for (status, currency), alike in amounts.items():
+        total = sum(map(Decimal, filter(None, alike)))
         for group in (status,) if status == RowStatus.LEFT_OUT else (status or "open", "all"):
-            counts[group] += 1
-            if amount:
-                totals[group][currency] += Decimal(amount)
+            counts[group] += len(alike)
+            if any(alike):
+                totals[group][currency] += total
     tally: dict[str, Any] = {
         group: {
             "count": count,

@@ -28,6 +28,7 @@ from bankops.encryption import files
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
 from bankops.records.answers import Outcome
+from bankops.records.collector import collector_paused
 from bankops.records.documents import Document
 from bankops.records.files import recognise
 from bankops.records.format import Kind
@@ -139,6 +140,7 @@ def _read_later(returned: ReturnedFile, user: User) -> None:
 
 
 @task("read-answer")
+@collector_paused()
 def read_job(attempt: Attempt) -> None:
     returned = ReturnedFile.objects.get(pk=attempt.job.target_id)
     user = attempt.job.started_by or returned.uploaded_by
