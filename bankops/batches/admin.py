@@ -12,11 +12,11 @@ from bankops.access.models import OVERSEERS, Role
 from bankops.approvals.listed import Listed
 from bankops.approvals.proposals import action_named
 from bankops.batches.kinds import kind_named
-from bankops.batches.models import ApproverGroup, BankProfile, Batch, BatchRow, Holiday
+from bankops.batches.models import ApproverGroup, BankProfile, Batch, BatchRow, Holiday, State
 from bankops.batches.pages.profiles import profiles_of
 from bankops.batches.states import batches_of
 from bankops.filters import moment, money, totals
-from bankops.lists import ListAdmin, badge, person
+from bankops.lists import ListAdmin, LongList, badge, person
 from bankops.navigation import Section, add_link
 
 add_link(Section.WORK, "New batch", "add_circle", "batch-choose", [Role.MAKER])
@@ -27,14 +27,40 @@ add_link(Section.SETUP, "Approver groups", "groups", "admin:batches_approvergrou
 add_link(Section.SETUP, "Holidays", "event_busy", "admin:batches_holiday_changelist")
 
 
+def _own_profiles(request: HttpRequest) -> list[Any]:
+    return list(BankProfile.objects.filter(pk__in=person(request).profile_ids()).values_list("pk", "name"))
+
+
 class OwnProfiles(admin.RelatedFieldListFilter):
     def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[Any]:
-        return list(
-            BankProfile.objects.filter(pk__in=person(request).profile_ids()).values_list("pk", "name")
-        )
+        return _own_profiles(request)
 
     def has_output(self) -> bool:
         return True
+
+
+class _OfBatch(admin.SimpleListFilter):
+    """By a subquery: after a join, SQLite would sort every row to show the first fifty."""
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[BatchRow]) -> QuerySet[BatchRow]:
+        if self.value() is None:
+            return queryset
+        chosen = [key for key, _ in self.lookup_choices if str(key) == self.value()]
+        return queryset.filter(batch__in=Batch.objects.filter(**{f"{self.parameter_name}__in": chosen}))
+
+
+class _StateOfBatch(_OfBatch):
+    title = parameter_name = "state"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[Any]:
+        return State.choices
+
+
+class _ProfileOfBatch(_OfBatch):
+    title, parameter_name = "bank profile", "profile"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[Any]:
+        return _own_profiles(request)
 
 
 def figure(text: str) -> str:
@@ -138,15 +164,17 @@ class RowsAdmin(ListAdmin):
 
     kinds: ClassVar[tuple[str, ...]]
     list_display = ("who", "account", "reference", "sum", "outcome", "reason", "in_batch")
-    list_filter = ("status", "batch__state", ("batch__profile", OwnProfiles))
+    list_filter = ("status", _StateOfBatch, _ProfileOfBatch)
+    list_select_related = ("batch",)
     search_fields = ("name", "account__exact", "reference__exact", "amount__exact")
     search_help_text = "Name, account, reference or amount"
-    ordering = ("-pk",)
+    ordering = ("-batch_id", "-number")  # as the indexes have them
+    changelist = LongList
     empty_value_display = ""
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BatchRow]:
-        rows: QuerySet[BatchRow] = super().get_queryset(request).select_related("batch").defer("content")
-        return rows.filter(batch__kind__in=self.kinds, batch__profile__in=person(request).profile_ids())
+        rows: QuerySet[BatchRow] = super().get_queryset(request)
+        return rows.filter(batch__in=batches_of(person(request)).filter(kind__in=self.kinds))
 
     @admin.display(description="Name", ordering="name")
     def who(self, row: BatchRow) -> str:
@@ -163,6 +191,6 @@ class RowsAdmin(ListAdmin):
         )
         return badge(words, row.tone)
 
-    @admin.display(description="Batch", ordering="batch")
+    @admin.display(description="Batch", ordering="batch_id")
     def in_batch(self, row: BatchRow) -> str:
         return format_html('<a class="link" href="{}">{}</a>', row.batch.get_absolute_url(), row.batch_id)

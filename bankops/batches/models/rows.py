@@ -64,7 +64,11 @@ class BatchRow(models.Model):
         indexes = (
             models.Index(fields=("reference",)),
             models.Index(fields=("account", "batch")),
-            models.Index(fields=("batch", "status"), condition=~Q(status=""), name="answered_rows"),
+            models.Index(fields=("batch", "status", "number"), name="rows_by_status"),
+            # All that a search looks at, so that it never has to read the rows' content.
+            models.Index(
+                fields=("batch", "number", "name", "account", "reference", "amount"), name="searched_rows"
+            ),
             models.Index(fields=("retry_of",), condition=Q(retry_of__isnull=False), name="retries"),
             models.Index(
                 fields=("first_attempt_id",), condition=Q(first_attempt_id__isnull=False), name="attempts"
