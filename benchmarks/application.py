@@ -23,9 +23,14 @@ def main() -> None:
         start_django(Path(scratch))
         from benchmarks import batch_steps, pages  # they need the models
 
-        batch = batch_steps.run(sheet, options.rows)
+        batch_steps.open_office()
+        baseline = batch_steps.time_baseline(sheet, options.rows)
+        batch = batch_steps.settle(
+            batch_steps.upload("Upload, check and store", sheet, options.rows, baseline)
+        )
         pages.fill_with_copies(batch)
         pages.run(batch)
+        batch_steps.upload("Upload, with all that stored", sheet, options.rows, baseline)
 
 
 def start_django(folder: Path) -> None:

@@ -25,19 +25,26 @@ from payments.formats.uob.samples import fate_file
 _ONE_REJECTED_IN = 50
 
 
-def run(sheet: Path, count: int) -> Batch:
-    call_command("migrate", verbosity=0)
-    maker, checker, profile = _open_office()
-    baseline = _timed(lambda: import_sheet(sheet, count))
+def time_baseline(sheet: Path, count: int) -> Figure:
+    return _timed(lambda: import_sheet(sheet, count))
 
-    def upload() -> None:
+
+def upload(title: str, sheet: Path, count: int, baseline: Figure) -> Figure:
+    maker, profile = User.objects.get(is_maker=True), BankProfile.objects.get()
+
+    def work() -> None:
         stored, settings = files.store_upload(sheet.name, sheet.read_bytes()), _settings(profile, Scope.BATCH)
         drafting.create_batch(maker, profile, kinds_for(profile)[0], "Payroll", settings, stored)
 
-    uploaded = _step("Upload, check and store", upload, State.DRAFT, ("import-export", baseline, 1 / 3))
-    batch, no_slower = Batch.objects.get(), ("the upload", uploaded, 1)
-    if batch.row_count != count or batch.tally.get("errors"):
+    figure = _step(title, work, State.DRAFT, ("import-export", baseline, 1 / 3))
+    if (batch := Batch.objects.latest("pk")).row_count != count or batch.tally.get("errors"):
         raise RuntimeError(f"The sheet was not taken whole: {batch.tally}")
+    return figure
+
+
+def settle(uploaded: Figure) -> Batch:
+    batch, no_slower = Batch.objects.get(), ("the upload", uploaded, 1)
+    maker, checker, count = batch.created_by, User.objects.get(is_checker=True), batch.row_count
     _step("Submit", lambda: review.submit(batch.pk, maker, batch.version), State.AWAITING)
     batch.refresh_from_db()
     _step(
@@ -63,7 +70,7 @@ def _step(
     """The batch must then be in that state, so that a refusal is never taken for speed."""
     with longest_wait_shown(str(connection.settings_dict["NAME"])):
         figure = _timed(work, run_due_jobs) if with_jobs else _timed(work)
-        if (batch := Batch.objects.get()).state != state:
+        if (batch := Batch.objects.latest("pk")).state != state:
             raise RuntimeError(f"{title}: the batch is {batch.state}. {batch.comment}")
         if target:
             show(title, figure, *target[:2], most_times=target[2])
@@ -80,7 +87,8 @@ def _timed(*works: Callable[[], object]) -> Figure:
     return Figure(time.perf_counter() - start, time.process_time() - cpu_start)
 
 
-def _open_office() -> tuple[User, User, BankProfile]:
+def open_office() -> None:
+    call_command("migrate", verbosity=0)
     for name in ("first", "second"):
         User.objects.create_user(name, is_administrator=True)
     maker = User.objects.create_user("maker", is_maker=True)
@@ -89,7 +97,6 @@ def _open_office() -> tuple[User, User, BankProfile]:
     profile.settings = _settings(profile, Scope.PROFILE)
     profile.save()
     profile.users.set([maker, checker])
-    return maker, checker, profile
 
 
 def _settings(profile: BankProfile, scope: Scope) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from datetime import timedelta
 from urllib.parse import urlencode
 
 from django.db import connection, transaction
@@ -16,7 +17,7 @@ _MOST_MILLISECONDS = 300
 
 
 def fill_with_copies(batch: Batch) -> None:
-    """Later runs to the same people, each with references of its own."""
+    """Monthly runs to the same people, each with references of its own. The last was a month ago."""
     kept = [field for field in BatchRow._meta.fields if field.name not in ("id", "batch", "reference")]
     table, columns = BatchRow._meta.db_table, ", ".join(f'"{field.column}"' for field in kept)
     for _ in range(_COPIES):
@@ -29,6 +30,8 @@ def fill_with_copies(batch: Batch) -> None:
                 f"SELECT %s, %s || reference, {columns} FROM {table} WHERE batch_id = %s",
                 [copy.pk, f"{copy.pk}-", batch.pk],
             )
+    for months, pk in enumerate(Batch.objects.order_by("-pk").values_list("pk", flat=True), 1):
+        Batch.objects.filter(pk=pk).update(created_at=batch.created_at - timedelta(31 * months))
 
 
 def addresses(batch: Batch) -> dict[str, str]:
@@ -45,6 +48,8 @@ def addresses(batch: Batch) -> dict[str, str]:
         "Payments": payments,
         "Payments: page 10": f"{payments}?p=10",
         "Payments: rejected": f"{payments}?status__exact=rejected",
+        "Payments: of a profile": f"{payments}?profile={batch.profile_id}",
+        "Payments: settled": f"{payments}?state=settled",
         **{f"Payments: {what}": f"{payments}?{urlencode({'q': text})}" for what, text in searches.items()},
         "Batch": own,
         "Batch: last page": f"{own}?page={batch.row_count}",
