@@ -1,7 +1,8 @@
 """Admin lists that only show. Every change goes through a service function, from a page of its own."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, cast
 
+from django.contrib import messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.views.main import ChangeList
 from django.core.exceptions import PermissionDenied
@@ -12,11 +13,8 @@ from django.shortcuts import redirect
 from django.utils.html import format_html
 
 from bankops.access.models import Role, User
-
-if TYPE_CHECKING:
-    from django.contrib.admin import ModelAdmin
-else:
-    from unfold.admin import ModelAdmin
+from bankops.list_cells import Tabular
+from bankops.refusal import Refused
 
 _PAGES_COUNTED_AHEAD = 20
 _LAST_PAGE = 10**9  # the database takes no limit beyond its own largest number
@@ -65,7 +63,7 @@ class LongList(ChangeList):
         self.can_show_all = self.show_full_result_count = self.show_admin_actions = False
 
 
-class ListAdmin(ModelAdmin[Any]):
+class ListAdmin(Tabular):
     roles: ClassVar[tuple[Role, ...]] = tuple(Role)
     changelist: ClassVar[type[ChangeList]] = ChangeList
     empty_text = "There is nothing here yet."
@@ -81,7 +79,18 @@ class ListAdmin(ModelAdmin[Any]):
     def changelist_view(
         self, request: HttpRequest, extra_context: dict[str, Any] | None = None
     ) -> HttpResponse:
+        if "export" in request.POST and self.has_view_permission(request):
+            return self._export_page(request)
         return super().changelist_view(request, {"buttons": self.buttons(request), **(extra_context or {})})
+
+    def _export_page(self, request: HttpRequest) -> HttpResponse:
+        try:
+            return cast(
+                HttpResponse, self.export(person(request), self.get_changelist_instance(request).queryset)
+            )
+        except (Refused, IncorrectLookupParameters) as refusal:
+            messages.error(request, str(refusal) or "That filter is not one of this list's.")
+            return redirect(request.path)
 
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
         changelist = self.changelist

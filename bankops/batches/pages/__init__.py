@@ -7,7 +7,7 @@ from bankops.batches.pages import (
     attached,
     detail,
     drafts,
-    home,
+    holds,
     listed,
     listing,
     policies,
@@ -50,7 +50,6 @@ _of_a_batch = [
     path("put-away/", steps.put_away, name="batch-put-away"),
 ]
 urlpatterns = [
-    path("", home.home_page, name="home"),
     path("new/", drafts.choose_profile, name="batch-choose"),
     path("new/<int:profile_id>/<slug:kind>/", drafts.new_page, name="batch-new"),
     path("batch/<int:batch_id>/", include(_of_a_batch)),
@@ -64,6 +63,7 @@ urlpatterns = [
     path("profiles/<int:profile_id>/", profiles.profile_page, name="profile"),
     path("profiles/<int:profile_id>/edit/", profiles.edit_page, name="profile-edit"),
     path("profiles/<int:profile_id>/policy/", policies.policy_page, name="policy"),
+    path("profiles/<int:profile_id>/review/", holds.review_page, name="hold"),
     path("approvers/new/", policies.group_page, name="group-new"),
     path("approvers/<int:group_id>/", policies.group_page, name="group"),
     path("lists/<slug:name>/new/", listed.edit_page, name="listed-new"),
