@@ -2,14 +2,16 @@
 
 import math
 import time
+from collections.abc import Iterable
 from datetime import timedelta
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from django.db import connection, transaction
 from django.test import Client
 from django.urls import reverse
 
 from bankops.batches.models import Batch, BatchRow
+from benchmarks.measuring import Figure
 
 _COPIES = 9
 _REQUESTS = 20
@@ -43,6 +45,10 @@ def addresses(batch: Batch) -> dict[str, str]:
     searches |= {"common name": row.name.split()[-1], "no match": "Zyzzyva"}
     return {
         "Home": "/",
+        **{
+            f"Search: {what}": f"{reverse('find')}?{urlencode({'q': text})}"
+            for what, text in searches.items()
+        },
         "Batches": batches,
         "Batches: search": f"{batches}?q=payroll",
         "Payments": payments,
@@ -63,15 +69,23 @@ def run(batch: Batch, requests: int = _REQUESTS) -> None:
     client.force_login(batch.created_by)
     print(f"p95 of {requests} requests, with {BatchRow.objects.count():,} payments stored:")
     for title, address in addresses(batch).items():
-        _milliseconds(client, address)  # the first loads its templates
-        times = sorted(_milliseconds(client, address) for _ in range(requests))
-        p95 = times[math.ceil(requests * 0.95) - 1]
-        verdict = "within" if p95 <= _MOST_MILLISECONDS else "OVER"
-        print(f"{title:<30}{p95:7.0f} ms, {verdict} {_MOST_MILLISECONDS}", flush=True)
+        _timed(client, address)  # the first loads its templates
+        figures = [_timed(client, address) for _ in range(requests)]
+        wall, cpu = _p95(each.seconds for each in figures), _p95(each.cpu_seconds for each in figures)
+        verdict = "within" if wall <= _MOST_MILLISECONDS else "OVER"
+        print(f"{title:<30}{wall:7.0f} ms, {verdict} {_MOST_MILLISECONDS}; CPU time {cpu:.0f} ms", flush=True)
 
 
-def _milliseconds(client: Client, address: str) -> float:
-    start = time.perf_counter()
-    if (status := client.get(address).status_code) != 200:
+def _p95(seconds: Iterable[float]) -> float:
+    """In milliseconds."""
+    ordered = sorted(seconds)
+    return ordered[math.ceil(len(ordered) * 0.95) - 1] * 1000
+
+
+def _timed(client: Client, address: str) -> Figure:
+    path, _, query = address.partition("?")
+    start, cpu_start = time.perf_counter(), time.process_time()
+    response = client.post(path, dict(parse_qsl(query))) if path == reverse("find") else client.get(address)
+    if (status := response.status_code) != 200:
         raise RuntimeError(f"{address} gave {status}.")
-    return (time.perf_counter() - start) * 1000
+    return Figure(time.perf_counter() - start, time.process_time() - cpu_start)

@@ -179,19 +179,27 @@ class RowsAdmin(ListAdmin):
     empty_value_display = ""
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BatchRow]:
-        rows: QuerySet[BatchRow] = super().get_queryset(request)
+        rows: QuerySet[BatchRow] = super().get_queryset(request).select_related("batch").defer("content")
         return rows.filter(batch__in=batches_of(person(request)).filter(kind__in=self.kinds))
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[BatchRow], search_term: str
     ) -> tuple[QuerySet[BatchRow], bool]:
-        found, has_repeats = super().get_search_results(request, queryset, search_term)
+        # Apart from the list's own conditions, which on both sides of an OR would cost the index.
+        every = self.model._default_manager.all()
+        found, has_repeats = super().get_search_results(request, every, search_term)
         if _AMOUNT.fullmatch(search_term):  # stored as 1200.00, and typed as 1,200
             whole, _, decimals = search_term.replace(",", "").partition(".")
-            found |= queryset.filter(
+            found |= every.filter(
                 amount__in={f"{whole}.{decimals:0<{places}}".rstrip(".") for places in (0, 2, 3)}
             )
-        return found, has_repeats
+        return queryset & found, has_repeats
+
+    def newest(self, records: QuerySet[BatchRow], count: int) -> list[BatchRow]:
+        ids = list(records.values_list("pk", flat=True)[:count])  # an index alone can give these
+        return list(
+            self.model._default_manager.filter(pk__in=ids).select_related("batch").order_by(*self.ordering)
+        )
 
     @admin.display(description="Name", ordering="name")
     def who(self, row: BatchRow) -> str:
