@@ -61,6 +61,16 @@ def addresses(office, batch):
     )
 
 
+def guarded_addresses(office, batches):
+    """Each once, with a batch that it may be about."""
+    return {
+        address: batch
+        for batch in batches
+        for address in addresses(office, batch)
+        if address not in OPEN_TO_ALL
+    }
+
+
 @pytest.fixture
 def busy(office):
     """An office with a batch at every step, an answer and a proposal, all with markup in their text."""
@@ -111,7 +121,7 @@ def test_junk_in_any_form_or_address_never_gives_a_500(office, busy, junk):
     form = dict.fromkeys((*names, "value_date", "service", "title", "without", "time_zone", "users"), junk)
     query = dict.fromkeys(("q", "page", "show", "earlier", "code", "severity", "column"), junk)
     client = client_of(office.add_person("root", is_superuser=True))
-    for address in sorted({address for batch in busy for address in addresses(office, batch)} - OPEN_TO_ALL):
+    for address in guarded_addresses(office, busy):
         assert client.get(address, query).status_code < 500, address
         assert client.post(address, form).status_code < 500, address
 
@@ -121,21 +131,18 @@ def test_nobody_and_people_of_other_profiles_see_and_change_nothing(office, busy
     outsider.profiles.clear()
     before = list(Batch.objects.values_list("version", "state")), list(Proposal.objects.values_list("state"))
     nobody, client = Client(headers={"host": "localhost"}), client_of(outsider)
-    for batch in busy:
-        for address in set(addresses(office, batch)) - OPEN_TO_ALL:
-            form = {
-                "version": fresh(batch).version,
-                "reason": "Because",
-                "status": "rejected",
-                "decision": "approve",
-            }
-            for response in (nobody.get(address), nobody.post(address, form)):
-                assert response.url.startswith("/login/"), address
-            for response in (client.get(address, follow=True), client.post(address, form, follow=True)):
-                assert not response.streaming, address
-                assert not re.search(r"Arun Nair|alert\(1\)|UGB[IO]|1,?220|Meera|•••• \d", response.text), (
-                    address
-                )
+    for address, batch in guarded_addresses(office, busy).items():
+        form = {
+            "version": fresh(batch).version,
+            "reason": "Because",
+            "status": "rejected",
+            "decision": "approve",
+        }
+        for response in (nobody.get(address), nobody.post(address, form)):
+            assert response.url.startswith("/login/"), address
+        for response in (client.get(address, follow=True), client.post(address, form, follow=True)):
+            assert not response.streaming, address
+            assert not re.search(r"Arun Nair|alert\(1\)|UGB[IO]|1,?220|Meera|•••• \d", response.text), address
     assert (
         list(Batch.objects.values_list("version", "state")),
         list(Proposal.objects.values_list("state")),
@@ -185,17 +192,16 @@ def test_junk_in_any_call_to_the_api_never_gives_a_500(office):
 @pytest.mark.parametrize("role", ["administrator", "auditor"])
 def test_overseers_change_no_batch(office, busy, role):
     client, last = client_of(getattr(office, role)), Entry.objects.first().pk
-    for batch in busy:
-        for address in set(addresses(office, batch)) - OPEN_TO_ALL:
-            client.post(
-                address,
-                {
-                    "version": fresh(batch).version,
-                    "reason": "Because",
-                    "status": "rejected",
-                    "decision": "approve",
-                },
-            )
+    for address, batch in guarded_addresses(office, busy).items():
+        client.post(
+            address,
+            {
+                "version": fresh(batch).version,
+                "reason": "Because",
+                "status": "rejected",
+                "decision": "approve",
+            },
+        )
     assert set(
         Entry.objects.filter(pk__gt=last)
         .exclude(action="proposed", batch_id=None)

@@ -4,7 +4,9 @@ from tests.link.linking import collect, link_up
 from tests.office import CLOSED, PAID, PAYEES, client_of, fate_of
 
 
-def test_a_call_is_approved_by_a_person_goes_by_sftp_with_pgp_and_its_outcomes_are_read_back(office, remote, sshd, gnupg):
+def test_a_call_is_approved_by_a_person_goes_by_sftp_with_pgp_and_its_outcomes_are_read_back(
+    office, remote, sshd, gnupg
+):
     bank, system = link_up(office, remote, sshd, gnupg), System(office)
     made = system.submitted()
     assert (system.batch(made["id"])["state"], bank.received()) == ("awaiting", [])
@@ -19,7 +21,9 @@ def test_a_call_is_approved_by_a_person_goes_by_sftp_with_pgp_and_its_outcomes_a
     (bank.inbox / f"{name}.pgp").write_bytes(gnupg.seal(content))
     collect()
     assert system.batch(made["id"])["state"] == "settled"
-    assert [(each["reference"], each["amount"], each["status"]) for each in system.all_of("outcomes", made["id"])] == [
+    assert [
+        (each["reference"], each["amount"], each["status"]) for each in system.all_of("outcomes", made["id"])
+    ] == [
         ("INV1", "19.99", "accepted"),
         ("INV2", "1200.00", "rejected"),
         ("INV3", "0.30", "accepted"),

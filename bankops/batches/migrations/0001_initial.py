@@ -747,10 +747,12 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="batchrow",
+            index=models.Index(fields=["batch", "status", "number"], name="rows_by_status"),
+        ),
+        migrations.AddIndex(
+            model_name="batchrow",
             index=models.Index(
-                condition=models.Q(("status", ""), _negated=True),
-                fields=["batch", "status"],
-                name="answered_rows",
+                fields=["batch", "number", "name", "account", "reference", "amount"], name="searched_rows"
             ),
         ),
         migrations.AddIndex(
