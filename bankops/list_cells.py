@@ -31,6 +31,9 @@ class Tabular(ModelAdmin[Any]):
     search_rank: ClassVar[int] = 0  # its place in the one search, if it has one
     exported: ClassVar[tuple[str, ...]] = ()  # the columns in Excel, where they differ from the page's
 
+    def newest(self, records: QuerySet[Any], count: int) -> list[Any]:
+        return list(records.order_by("-pk")[:count])
+
     def headings(self, columns: tuple[str, ...] = ()) -> list[str]:
         return [capfirst(str(label_for_field(name, self.model, self))) for name in columns or self._columns]
 

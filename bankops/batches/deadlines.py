@@ -47,7 +47,7 @@ class Holidays(Listed):
 
 def why_closed(policy: Policy, day: date) -> str:
     """Empty on a working day."""
-    if listed := Holiday.objects.filter(country=policy.country, day=day).first():
+    if listed := policy.listed_days.get(day):
         return listed.name if listed.is_closed else ""
     try:
         calendar = country_holidays(policy.country, years=day.year)
@@ -67,9 +67,9 @@ def cut_off_for(terms: Terms, policy: Policy) -> datetime | None:
     )
 
 
-def notices(terms: Terms) -> Iterator[tuple[str, str]]:
+def notices(terms: Terms, policy: Policy | None = None) -> Iterator[tuple[str, str]]:
     """For a batch that has not gone yet: each a tone and a sentence."""
-    policy = policy_of(terms.profile)
+    policy = policy or policy_of(terms.profile)
     day = terms.settings.day("value_date") if terms.kind.writes_file else None
     if day and policy.country and (reason := why_closed(policy, day)):
         yield "warn", f"The bank is closed on the value date, {day:%d %b %Y}: {reason}."

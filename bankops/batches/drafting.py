@@ -292,7 +292,8 @@ def why_not_replaceable(batch: Batch) -> str:
         return "This batch holds part of a sheet, so a new sheet would repeat the other parts. Edit its rows."
     if batch.tally.get("left_out"):
         return "A checker left rows out, and a sheet would bring them back. Edit the others one by one."
-    if batch.rows.filter(Q(retry_of__isnull=False) | Q(retries__isnull=False)).exists():
+    retries = BatchRow.objects.filter(retry_of__isnull=False)  # few, and with an index of their own
+    if retries.filter(Q(batch=batch) | Q(retry_of__batch=batch)).exists():
         return "Rows here are tied to another batch, so that none goes twice. Edit them one by one."
     return ""
 

@@ -1,6 +1,6 @@
 """A profile's approval policy: changing it, freezing it on a batch, and who may approve under it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -62,9 +62,11 @@ def eligible(batch: Batch) -> list[User]:
 
 def why_not(batch: Batch, user: User) -> str:
     """Why this person's approval would not count; "" if it would."""
-    approvers = approver_ids(batch)
-    if user.pk in maker_ids(batch.pk):
-        return OWN_BATCH
+    return OWN_BATCH if user.pk in maker_ids(batch.pk) else why_not_after(approver_ids(batch), batch, user)
+
+
+def why_not_after(approvers: Collection[int], batch: Batch, user: User) -> str:
+    """`why_not` for someone who is none of its makers. It asks the database nothing."""
     if not user.has_role(Role.CHECKER):
         return "This is for a checker to approve."
     if user.pk in approvers:

@@ -21,6 +21,7 @@ from bankops.batches.tallies import refresh_tally
 from bankops.encryption import files
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
+from bankops.records.collector import collector_paused
 from bankops.records.files import ReadBackError, write_file
 from bankops.records.rows import Row
 from bankops.refusal import Refused
@@ -34,6 +35,7 @@ def write_later(batch: Batch, user: User) -> None:
 
 
 @task("write-file")
+@collector_paused()
 def write_job(attempt: Attempt) -> None:
     batch = Batch.objects.get(pk=attempt.job.target_id)
     if batch.job_id != attempt.job.pk or batch.state != State.APPROVED:

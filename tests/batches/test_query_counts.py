@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from bankops.batches.models import Policy
 from tests.office import CLOSED, PAID, client_of, sheet
 
 
@@ -42,12 +43,15 @@ def _counts(client, batch):
         with CaptureQueriesContext(connection) as queries:
             assert client.get(address).status_code == 200
         counts[name] = len(queries)
-    return counts
+    with CaptureQueriesContext(connection) as queries:
+        assert "Payee 1" in client.post(reverse("find"), {"q": "Payee 1"}).text
+    return counts | {"the one search": len(queries)}
 
 
-@pytest.mark.parametrize("role", ["maker", "auditor"])
+@pytest.mark.parametrize("role", ["maker", "checker", "auditor"])
 def test_more_batches_and_more_rows_take_no_more_queries(office, role):
     client = client_of(getattr(office, role))
+    Policy.objects.create(profile=office.profile, cut_off="17:30", days_before=1, country="SG")
     _add_batches(office, 3)  # so that the batches measured have the same kinds of flag
     few = _counts(client, _add_batches(office, 4))
     _add_batches(office, 60)

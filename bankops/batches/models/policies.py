@@ -1,3 +1,7 @@
+from collections.abc import Mapping
+from datetime import date
+from functools import cached_property
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -32,6 +36,10 @@ class Policy(models.Model):
 
     def __str__(self) -> str:
         return f"of {self.profile}"
+
+    @cached_property
+    def listed_days(self) -> Mapping[date, "Holiday"]:
+        return {each.day: each for each in Holiday.objects.filter(country=self.country)}
 
 
 class Holiday(models.Model):

@@ -1,5 +1,6 @@
 """What waits for the person who is logged in."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,13 +9,13 @@ from django.http import HttpResponse
 
 from bankops.access.first_setup import is_set_up
 from bankops.access.models import OPERATORS, Role, User
-from bankops.approvals.models import Participant
+from bankops.approvals.models import Approval, Participant
 from bankops.approvals.proposals import waiting_for
 from bankops.batches import deadlines
 from bankops.batches.answers.receiving import answers_of
-from bankops.batches.kinds import terms_of
+from bankops.batches.kinds import kind_named
 from bankops.batches.models import BankProfile, Batch, BatchRow, Policy, ReturnedFile, State
-from bankops.batches.policies import why_not
+from bankops.batches.policies import why_not_after
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
 from bankops.batches.states import batches_of
 from bankops.jobs.models import Job
@@ -65,12 +66,15 @@ def home_page(request: Request) -> HttpResponse:
 
 @on_home_page
 def _cut_offs(user: User) -> Iterator[Notice]:
-    with_cut_off = Policy.objects.exclude(cut_off="").values("profile")
+    with_cut_off = {policy.profile_id: policy for policy in Policy.objects.exclude(cut_off="")}
     unsent = batches_of(user).filter(
         profile__in=with_cut_off, state__in=(State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY)
     )
     for batch in unsent.select_related("profile").order_by("pk") if user.has_role(*OPERATORS) else ():
-        if pressing := [each for each in deadlines.notices(terms_of(batch)) if each[0] != "note"]:
+        terms = kind_named(batch.kind).terms(batch.profile, batch.settings, batch.pk)
+        if pressing := [
+            each for each in deadlines.notices(terms, with_cut_off[batch.profile_id]) if each[0] != "note"
+        ]:
             tone, text = pressing[-1]
             yield Notice(tone, f"{batch} ({batch.get_state_display()}). {text}", batch.get_absolute_url())
 
@@ -85,7 +89,13 @@ def _to_approve(user: User, batches: QuerySet[Batch]) -> QuerySet[Batch]:
         if user.has_role(Role.CHECKER)
         else batches.none()
     )
-    return batches.filter(pk__in=[batch.pk for batch in waiting if not why_not(batch, user)])
+    approvers: defaultdict[int, list[int]] = defaultdict(list)
+    given = Approval.objects.filter(batch__in=waiting, voided_at=None)
+    for batch_id, checker_id in given.values_list("batch_id", "checker_id"):
+        approvers[batch_id].append(checker_id)
+    return batches.filter(
+        pk__in=[each.pk for each in waiting if not why_not_after(approvers[each.pk], each, user)]
+    )
 
 
 def _waiting_for(user: User, batches: QuerySet[Batch]) -> Iterator[tuple[str, QuerySet[Batch]]]:

@@ -42,7 +42,7 @@ def _search(request: Request, words: str) -> Iterator[Found]:
     ]
     for listing in sorted(listings, key=lambda each: each.search_rank):
         matches, _ = listing.get_search_results(request, listing.get_queryset(request), words)
-        if records := list(matches.order_by("-pk")[: _MOST_FOUND + 1]):
+        if records := listing.newest(matches, _MOST_FOUND + 1):
             lines = [(record.get_absolute_url(), listing.cells(record)) for record in records[:_MOST_FOUND]]
             yield Found(
                 str(listing.opts.verbose_name_plural), listing.headings(), lines, len(records) > _MOST_FOUND
