@@ -63,7 +63,8 @@ def row_page(request: Request, batch_id: int, row_id: int) -> HttpResponse:
 def add_page(request: Request, batch_id: int) -> HttpResponse:
     batch = find_draft(request, batch_id)
     terms = terms_of(batch)
-    form = RowForm(terms, terms.kind.starting_row(terms, request.GET.dict()), with_uploads(request, terms))
+    started = terms.kind.starting_row(terms, request.GET.dict())
+    form = RowForm(terms, started, with_uploads(request, terms))
     if "as_you_go" in request.POST:
         return _findings_so_far(form)
     if request.method == "POST" and form.is_valid():
@@ -73,7 +74,9 @@ def add_page(request: Request, batch_id: int) -> HttpResponse:
         request,
         batch,
         "batches/row_form.html",
-        f"Add a {form.terms.noun} to batch {batch.pk}",
+        f"Complete this request, for batch {batch.pk}"
+        if started
+        else f"Add a {terms.noun} to batch {batch.pk}",
         form=form,
     )
 
