@@ -75,7 +75,7 @@ def add_page(request: Request, batch_id: int) -> HttpResponse:
         batch,
         "batches/row_form.html",
         f"Complete this request, for batch {batch.pk}"
-        if started
+        if started and request.GET
         else f"Add a {terms.noun} to batch {batch.pk}",
         form=form,
     )
