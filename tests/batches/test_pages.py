@@ -211,6 +211,7 @@ def test_overseers_change_no_batch(office, busy, role):
         "answer-downloaded",
         "exported",
         "archived",
+        "link-tested",
         "refused",
     }
 
