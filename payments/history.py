@@ -6,6 +6,8 @@ from dataclasses import dataclass, fields
 from decimal import Decimal
 from operator import attrgetter
 
+from django.db.models import Q
+
 from bankops import bulk
 from bankops.batches.models import FAILURES, Batch, RowStatus
 from bankops.records.characters import simplify
@@ -61,9 +63,16 @@ def note(batch: Batch, numbers: Collection[int] | None) -> None:
         "reason",
         "registered_name",
     )
+    sent = batch.rows.exclude(status=RowStatus.LEFT_OUT).exclude(amount="")
+    lots = (
+        [sent]
+        if numbers is None
+        else [sent.filter(account__in=lot) for lot in bulk.in_lots(_with_news(batch))]
+    )
     rows = [
         (key_of(*row[1:4]), row[4:])
-        for row in batch.rows.exclude(status=RowStatus.LEFT_OUT).exclude(amount="").values_list(*columns)
+        for lot in lots
+        for row in lot.order_by("number").values_list(*columns)
         if numbers is None or row[0] in numbers
     ]
     held = {key: (past, pk) for key, past, pk in pasts(batch.profile_id, "name", {row[0][0] for row in rows})}
@@ -86,6 +95,15 @@ def note(batch: Batch, numbers: Collection[int] | None) -> None:
     bulk.update(Payee, _COLUMNS, ((*values, pk) for values, pk in after if values != before[pk]))
     new = ((batch.profile_id, *key, *_values_of(past)) for key, past in changed.items() if key not in held)
     bulk.insert(Payee, ("profile_id", "name", "account", "bank", *_COLUMNS), new, unless_there=True)
+
+
+def _with_news(batch: Batch) -> set[str]:
+    """The accounts of which an answer can say more than was noted when the batch was sent."""
+    unusual = batch.rows.filter(Q(status__in=FAILURES) | ~Q(registered_name=""))
+    in_question = Payee.objects.filter(
+        Q(is_known=False) | Q(closed_in_id__isnull=False), profile=batch.profile_id
+    )
+    return {*unusual.values_list("account", flat=True), *in_question.values_list("account", flat=True)}
 
 
 def _went(past: Past, batch_id: int, amount: Decimal, currency: str, status: str) -> None:

@@ -105,3 +105,10 @@ def test_a_twin_submitted_after_the_checker_opened_the_page_is_shown_first(offic
     with pytest.raises(Refused, match="new flags"):
         review.approve(batch.pk, office.checker, batch.version)
     assert (fresh(batch).state, flags(batch)) == ("awaiting", [(2, "flag-recent")])
+
+
+def test_an_account_that_has_since_been_paid_is_no_longer_flagged_as_closed(office, days_pass):
+    for fate in (CLOSED, PAID):
+        office.fate(office.sent(), PAID, fate, PAID)
+        days_pass(28)
+    assert flags(office.draft()) == []

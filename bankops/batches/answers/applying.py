@@ -51,14 +51,11 @@ def _apply_to(
     old = {number: standing for number, (_, standing) in stored.items()}
     new = _new_standings(batch, old, results, outcomes, is_typed=returned.is_typed)
     changed = {number: standing for number, standing in new.items() if standing != old[number]}
-    updates = (
-        (
-            *(storable(value) if isinstance(value, str) else value for value in standing),
-            None,
-            stored[number][0],
-        )
-        for number, standing in changed.items()
-    )
+    columns = {
+        each: tuple(storable(value) if isinstance(value, str) else value for value in each)
+        for each in set(changed.values())
+    }
+    updates = ((*columns[standing], None, stored[number][0]) for number, standing in changed.items())
     bulk.update(BatchRow, (*Standing._fields, "confirmation_id"), updates)
     final = [
         number
