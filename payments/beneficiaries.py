@@ -15,6 +15,7 @@ from bankops.records.fields import Field, Flag, Identifier, Refusal, Text
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, error
 from bankops.records.table import Table
+from payments.history import key_of
 from payments.kinds import Payments
 from payments.models import Beneficiary
 
@@ -95,7 +96,7 @@ class SavedBeneficiaries(Extension):
                 )
                 continue
             for key, value in _details(terms, row, beneficiary).items():
-                if key != "name" and key in row and row[key] != _as_sent(terms, key, value):
+                if key in row and not _agree(key, row[key], _as_sent(terms, key, value)):
                     yield error(
                         row,
                         key,
@@ -131,6 +132,10 @@ def _details(terms: Terms, row: Row, beneficiary: Beneficiary) -> Mapping[str, s
         )
     details = {"name": beneficiary.name, bank_key: beneficiary.bank, "account": beneficiary.account}
     return {key: value for key, value in details.items() if value and key in keys}
+
+
+def _agree(key: str, given: str, saved: str) -> bool:
+    return key_of(given, "", "") == key_of(saved, "", "") if key == "name" else given == saved
 
 
 def _as_sent(terms: Terms, key: str, text: str) -> str:

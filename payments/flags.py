@@ -7,10 +7,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import Q
-from django.utils import timezone
 
 from bankops import bulk
-from bankops.batches.checks import RECENT
+from bankops.access.models import User
+from bankops.batches.checks import RECENT, within
 from bankops.batches.kinds import Extension, Terms
 from bankops.batches.models import FAILURES, BankProfile, Batch, BatchRow, RowStatus, State
 from bankops.records.findings import Finding, Severity
@@ -89,7 +89,7 @@ def _against_history(terms: Terms, payments: Sequence[_Payment]) -> Iterator[Fin
     closed = {key[1:]: each.closed_in_id for key, each in past.items() if each.closed_in_id}
     for key in (*keys, *(key for key, each in past.items() if each.is_known)):
         names_on[key[1:]].add(key[0])
-        if key not in keys:  # one that this batch pays too is a namesake's, not an old one
+        if key not in strangers:
             accounts_of[key[0]].add(key)
     has_history = payees.filter(is_known=True).exists()
     if payments and not has_history:
@@ -115,7 +115,7 @@ def _stranger(
             payment,
             "account",
             "changed-account",
-            f"This payee was paid to another account before ({before}). Confirm the change with them, "
+            f"This name was paid to another account before ({before}). Confirm the change with them, "
             "on a number that you already had.",
         )
     elif has_history and "beneficiary" not in payment.row:
@@ -181,7 +181,8 @@ def _in_recent_batches(terms: Terms, payments: Sequence[_Payment]) -> Iterator[F
             payment,
             "amount",
             "recent",
-            f"Batch {batch_id}, of the last {RECENT.days} days, has this account and amount.",
+            f"Batch {batch_id}, which is open or of the last {RECENT.days} days, "
+            "has this account and amount.",
         )
     quoted = [
         (each, by_reference[*_sameness(each), each.reference])
@@ -202,25 +203,28 @@ def _in_recent_batches(terms: Terms, payments: Sequence[_Payment]) -> Iterator[F
 def _earlier(
     terms: Terms, accounts: Collection[str]
 ) -> tuple[dict[tuple[str, ...], int], dict[tuple[str, ...], int]]:
-    """Other batches' rows that went through or still may, in any profile: lately, and by reference."""
-    now = timezone.now()
-    others = Batch.objects.filter(kind=Payments.key, created_at__gte=now - SAME_REFERENCE_WITHIN).exclude(
-        state=State.DRAFT
-    )
-    made_at = dict(others.exclude(pk=terms.batch_id or 0).values_list("pk", "created_at"))
+    """Other batches' rows that went through or still may: lately, and by reference."""
+    # Not in profiles that its maker cannot see, whose amounts could otherwise be found by trying.
+    creator = User.objects.filter(
+        pk__in=Batch.objects.filter(pk=terms.batch_id or 0).values("created_by")
+    ).first()
+    profiles = {terms.profile.pk, *(creator.profile_ids() if creator else ())}
+    others = Batch.objects.filter(within(SAME_REFERENCE_WITHIN), kind=Payments.key, profile__in=profiles)
+    others = others.exclude(state=State.DRAFT).exclude(pk=terms.batch_id or 0)
+    is_recent = dict.fromkeys(others.values_list("pk", flat=True), False)
+    is_recent |= dict.fromkeys(others.filter(within(RECENT)).values_list("pk", flat=True), True)
     counted = ~Q(status__in=(*FAILURES, RowStatus.LEFT_OUT), doubt="") & ~Q(is_withdrawn=True, status="")
     lately: dict[tuple[str, ...], int] = {}
     by_reference: dict[tuple[str, ...], int] = {}
-    if not made_at:
+    if not is_recent:
         return lately, by_reference
-    recent = {batch_id for batch_id, moment in made_at.items() if moment >= now - RECENT}
-    rows = BatchRow.objects.filter(counted, batch_id__gte=min(made_at)).values_list(
+    rows = BatchRow.objects.filter(counted, batch_id__gte=min(is_recent)).values_list(
         "batch_id", "name", "account", "amount", "currency", "reference"
     )
     for batch_id, name, account, amount, currency, reference in bulk.among(rows, "account", accounts):
-        if batch_id in made_at:
+        if batch_id in is_recent:
             same = (account or history.key_of(name, "", "")[0], amount, currency)
-            if batch_id in recent:
+            if is_recent[batch_id]:
                 lately[same] = batch_id
             elif reference:
                 by_reference[*same, reference] = batch_id

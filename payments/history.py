@@ -28,8 +28,8 @@ class Past:
     registered_name_seen: str = ""
 
     def highest_in(self, currency: str) -> Decimal | None:
-        held, _, amount = self.highest.partition(" ")
-        return Decimal(amount) if held == currency else None
+        held = dict(each.split(" ") for each in self.highest.split(",") if each)
+        return Decimal(held[currency]) if currency in held else None
 
 
 _COLUMNS = tuple(field.name for field in fields(Past))
@@ -109,7 +109,9 @@ def _with_news(batch: Batch) -> set[str]:
 def _went(past: Past, batch_id: int, amount: Decimal, currency: str, status: str) -> None:
     past.only_batch_id = batch_id if not past.is_known or past.only_batch_id == batch_id else None
     past.is_known = True
-    past.highest = f"{currency} {max(amount, past.highest_in(currency) or amount):f}"
+    if amount > (past.highest_in(currency) or 0):
+        others = [each for each in past.highest.split(",") if each and each.split(" ")[0] != currency]
+        past.highest = ",".join([*others, f"{currency} {amount:f}"])
     if status == RowStatus.ACCEPTED:
         past.closed_in_id = None
 

@@ -61,7 +61,7 @@ class Payee(models.Model):
     name = models.TextField(help_text="Without case, spacing or punctuation.")
     account = models.TextField()
     bank = models.TextField()
-    highest = models.TextField(help_text="As a currency and an amount.")
+    highest = models.TextField(help_text="In each currency, as: SGD 19.99,USD 5.00")
     only_batch_id = models.BigIntegerField(
         null=True, help_text="While one batch is all that we know it from."
     )

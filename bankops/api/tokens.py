@@ -8,12 +8,12 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 
-from bankops.access.models import OVERSEERS, Role, User
+from bankops.access.models import Role, User
 from bankops.access.people import login_reset
 from bankops.api.errors import ApiError
 from bankops.api.models import Token
@@ -45,7 +45,10 @@ def issue(user: User, name: str, profile_ids: Collection[int], days: int) -> str
 
 
 def tokens_seen_by(user: User) -> QuerySet[Token]:
-    return Token.objects.all() if user.has_role(*OVERSEERS) else Token.objects.filter(user=user)
+    if user.has_role(Role.ADMINISTRATOR):
+        return Token.objects.all()
+    audited = user.profile_ids() if user.has_role(Role.AUDITOR) else []
+    return Token.objects.filter(Q(user=user) | Q(profiles__in=audited)).distinct()
 
 
 @transaction.atomic

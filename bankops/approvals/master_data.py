@@ -42,6 +42,10 @@ class MasterData(Action):
         for name in values.keys() & many:
             getattr(record, name).set(values[name])
 
+    def about(self, record: Any, edit: Edit) -> int | None:
+        """The profile whose auditors may see the change, if it is not for all of them."""
+        return getattr(record, "profile_id", None)
+
     def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
         """What else follows, once it is approved."""
 
@@ -65,7 +69,14 @@ class MasterData(Action):
             target = str(edits[0]["id"] or f"new {record}")[:100]
             title = f"{'Change' if edits[0]['id'] else 'Add'} {self.noun} {record}"
         return propose(
-            type(self), user, target, title, payload={"edits": edits}, changes=changes, profile_id=profile_id
+            type(self),
+            user,
+            f"{profile_id or ''} {target}".strip()[:100],
+            title,
+            payload={"edits": edits},
+            changes=changes,
+            profile_id=profile_id,
+            about_id=self.about(record, edits[-1]),
         )
 
     def carry_out(self, proposal: Proposal, approver: User) -> None:

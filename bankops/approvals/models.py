@@ -63,6 +63,9 @@ class Proposal(models.Model):
     changes = models.JSONField(default=list)
     batch = models.ForeignKey("batches.Batch", models.PROTECT, null=True, related_name="proposals")
     profile = models.ForeignKey("batches.BankProfile", models.PROTECT, null=True, related_name="+")
+    about_id = models.BigIntegerField(
+        null=True, help_text="The profile that an administrators' request is about; 0 for a new one."
+    )
     proposed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     proposed_at = models.DateTimeField(default=timezone.now)
 

@@ -38,16 +38,17 @@ def counts_needed(tiers: Sequence[Tier], totals: Mapping[str, str]) -> dict[int 
 
 
 def _reached(tiers: Sequence[Tier], currency: str, total: Decimal) -> list[Tier]:
-    own = [tier for tier in tiers if tier["currency"] == currency] or [
-        tier for tier in tiers if not tier["currency"]
+    """A currency's own tiers add to those for any currency."""
+    named = {tier["currency"] for tier in tiers}
+    if currency and not named & {currency, ""}:  # a currency that the policy forgot is no way around it
+        return [tier for other in named for tier in _highest(tiers, other, Decimal("Infinity"))]
+    return [*_highest(tiers, currency, total), *_highest(tiers, "", total)]
+
+
+def _highest(tiers: Sequence[Tier], currency: str, total: Decimal) -> list[Tier]:
+    reached = [
+        tier for tier in tiers if tier["currency"] == currency and Decimal(tier["from_amount"]) <= total
     ]
-    if currency and not own:  # paying in a currency that the policy forgot must not be a way around it
-        return [
-            tier
-            for other in {tier["currency"] for tier in tiers}
-            for tier in _reached(tiers, other, Decimal("Infinity"))
-        ]
-    reached = [tier for tier in own if Decimal(tier["from_amount"]) <= total]
     highest = max((Decimal(tier["from_amount"]) for tier in reached), default=None)
     return [tier for tier in reached if Decimal(tier["from_amount"]) == highest]
 

@@ -7,7 +7,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from bankops.access.models import OVERSEERS, Role, User
+from bankops.access.models import Role, User
 from bankops.approvals.models import Proposal
 from bankops.audit.trail import Change, record
 from bankops.refusal import Refused
@@ -54,7 +54,11 @@ def action_of(proposal: Proposal) -> Action:
 
 def proposals_of(user: User) -> QuerySet[Proposal]:
     visible = Q(profile__in=user.profile_ids()) | Q(profile=None, proposed_by=user)
-    return Proposal.objects.filter(visible | Q(profile=None) if user.has_role(*OVERSEERS) else visible)
+    if user.has_role(Role.ADMINISTRATOR):
+        visible |= Q(profile=None)
+    elif user.has_role(Role.AUDITOR):
+        visible |= Q(profile=None) & (Q(about_id=None) | Q(about_id__in=user.profile_ids()))
+    return Proposal.objects.filter(visible)
 
 
 def waiting_for(user: User) -> list[Proposal]:
@@ -73,6 +77,7 @@ def propose(
     changes: Sequence[Change] = (),
     batch_id: int | None = None,
     profile_id: int | None = None,
+    about_id: int | None = None,
 ) -> Proposal:
     try:
         with transaction.atomic():
@@ -85,6 +90,7 @@ def propose(
                 changes=list(changes),
                 batch_id=batch_id,
                 profile_id=profile_id,
+                about_id=about_id,
                 proposed_by=user,
             )
             _record(proposal, user, "proposed", f"Asked for a second person: {title}. {reason}")
@@ -143,5 +149,5 @@ def _record(proposal: Proposal, user: User, action: str, text: str) -> None:
         text.strip(),
         changes=changes,
         batch_id=proposal.batch_id,
-        profile_id=proposal.profile_id,
+        profile_id=proposal.profile_id or proposal.about_id,
     )

@@ -3,7 +3,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
-from bankops.access.models import OVERSEERS
+from bankops.access.models import OVERSEERS, Role
 from bankops.audit.models import Entry
 from bankops.filters import moment
 from bankops.lists import ListAdmin, person
@@ -21,7 +21,11 @@ class EntryAdmin(ListAdmin):
     search_fields = ("text", "actor_name")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Entry]:
-        return Entry.objects.filter(Q(profile_id=None) | Q(profile_id__in=person(request).profile_ids()))
+        user = person(request)
+        of_new_profiles = [0] if user.has_role(Role.ADMINISTRATOR) else []
+        return Entry.objects.filter(
+            Q(profile_id=None) | Q(profile_id__in=[*user.profile_ids(), *of_new_profiles])
+        )
 
     @admin.display(ordering="pk")
     def when(self, entry: Entry) -> str:

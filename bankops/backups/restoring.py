@@ -15,6 +15,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.state import StateApps
+from django.db.models import Max, Model
 
 from bankops import bulk
 from bankops.audit.trail import record
@@ -23,6 +24,8 @@ from bankops.encryption.keys import key_with_id
 from bankops.refusal import Refused
 from bankops.starting import require_keys
 
+# Other systems may hold numbers that were given after the backup, which must not be given again.
+_NUMBERS_SKIPPED = {"batches.Batch": 10_000, "api.Delivery": 1_000_000}
 _TOO_NEW = "This backup is from a later bankops. Restore it with that one."
 
 
@@ -58,10 +61,23 @@ def _restore(archive: ZipFile) -> datetime:
             _load(state, container.get(f"tables/{place}"))
         for statement in connection.ops.sequence_reset_sql(no_style(), own_models(state)):
             cursor.execute(statement)
+        for model in own_models(state):
+            if gap := _NUMBERS_SKIPPED.get(model._meta.label):
+                _skip_numbers(model, gap)
         # With the data, so that there is no moment in which a worker could write a file.
         for profile in state.get_model("batches.BankProfile")._default_manager.all():
             state.get_model("batches.Hold")._default_manager.create(profile=profile, backup_made_at=made_at)
     return made_at
+
+
+def _skip_numbers(model: type[Model], gap: int) -> None:
+    table, last = model._meta.db_table, (model._default_manager.aggregate(last=Max("pk"))["last"] or 0) + gap
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+            cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, last])
+        else:
+            cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, last])
 
 
 def _empty_tables(manifest: Manifest) -> StateApps:

@@ -4,12 +4,15 @@ from bankops.access.models import OPERATORS, User
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import Action, propose
 from bankops.batches import claims, row_store
-from bankops.batches.kinds import announce
-from bankops.batches.models import BankFile, Batch, BatchRow, State
+from bankops.batches.kinds import announce, kind_named
+from bankops.batches.models import BankFile, Batch, BatchRow, Hold, State
 from bankops.batches.states import changing, log, move
 from bankops.refusal import Refused
 
 CANCELLABLE = (State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY, State.SENT)
+_AFTER_A_RESTORE = (
+    "It was cancelled after a restore, so the bank may have it. Ask the bank before any of it is sent again."
+)
 
 
 def may_be_at_bank(batch: Batch) -> bool:
@@ -61,10 +64,12 @@ def _ensure_unanswered(batch: Batch) -> None:
 def _cancel(batch: Batch, user: User, reason: str) -> None:
     move(batch, State.CANCELLED)
     batch.job, batch.comment = None, reason
-    # A row that was left out and has moved on still stands between its original and a second retry.
-    batch.rows.exclude(
-        pk__in=BatchRow.objects.filter(retry_of__batch=batch, is_withdrawn=False).values("retry_of")
-    ).update(is_withdrawn=True)
-    claims.release(batch.pk, bank_may_have_seen=may_be_at_bank(batch))
+    if is_held := Hold.in_force().filter(profile=batch.profile_id).exists():
+        batch.alarm, batch.is_put_away = _AFTER_A_RESTORE, False
+    if not (is_held and kind_named(batch.kind).moves_money):  # or else its payments go on counting as made
+        # A row that was left out and has moved on still stands between its original and a second retry.
+        moved_on = BatchRow.objects.filter(retry_of__batch=batch, is_withdrawn=False).values("retry_of")
+        batch.rows.exclude(pk__in=moved_on).update(is_withdrawn=True)
+        claims.release(batch.pk, bank_may_have_seen=is_held or may_be_at_bank(batch))
     announce(batch)
     log(batch, user, "cancelled", f"Cancelled the batch: {reason}")

@@ -130,12 +130,18 @@ def unsafe_retries(batch: Batch, rows: Sequence[Row]) -> Iterator[Finding]:
             yield error(row, "", "may-be-paid", message)
 
 
+def within(span: timedelta) -> Q:
+    """Batches that were started or sent so lately, or are on their way."""
+    since, on_their_way = timezone.now() - span, (State.AWAITING, State.APPROVED, State.FILE_READY)
+    return Q(created_at__gte=since) | Q(sent_at__gte=since) | Q(state__in=on_their_way)
+
+
 def _same_sheet(batch: Batch) -> Iterator[Finding]:
     if not batch.sheet:
         return
-    twins = Batch.objects.filter(
-        sheet__sha256=batch.sheet.sha256, kind=batch.kind, created_at__gte=timezone.now() - RECENT
-    ).exclude(pk=batch.pk)
+    twins = Batch.objects.filter(within(RECENT), sheet__sha256=batch.sheet.sha256, kind=batch.kind).exclude(
+        pk=batch.pk
+    )
     if batch.part:
         twins = twins.exclude(sheet=batch.sheet)
     is_live = ~Q(state=State.CANCELLED) | ~Q(alarm="")

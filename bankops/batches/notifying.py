@@ -1,7 +1,6 @@
 """Tells checkers by e-mail that a batch waits. A message holds no payee, and no account number."""
 
 from django.conf import settings
-from django.core.mail import send_mass_mail
 
 from bankops.access.models import User
 from bankops.batches.models import Batch, State
@@ -9,6 +8,7 @@ from bankops.batches.policies import eligible, policy_of
 from bankops.filters import count_of, totals
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
+from bankops.mail import mail_each
 from bankops.refusal import Refused
 
 
@@ -31,4 +31,4 @@ def mail_job(attempt: Attempt) -> None:
         f"{batch.submitted_by} submitted batch {batch.pk}: "
         f"{size}.\n\n{settings.PUBLIC_URL}{batch.get_absolute_url()}\n"
     )
-    send_mass_mail([(subject, body, None, [checker.email]) for checker in eligible(batch) if checker.email])
+    mail_each([checker.email for checker in eligible(batch) if checker.email], subject, body)

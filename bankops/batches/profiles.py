@@ -6,8 +6,9 @@ from typing import Any
 from django.db.models import F
 
 from bankops.access.models import User
-from bankops.approvals.master_data import MasterData
+from bankops.approvals.master_data import Edit, MasterData
 from bankops.approvals.models import Proposal
+from bankops.audit.trail import record as audit
 from bankops.batches.approved import return_to_draft
 from bankops.batches.importing import check_again
 from bankops.batches.kinds import options_for
@@ -47,7 +48,14 @@ class Profiles(MasterData):
         # A waiting change to one of these people would otherwise undo this one.
         User.objects.filter(pk__in=before ^ set(values["users"])).update(revision=F("revision") + 1)
 
+    def about(self, record: Any, edit: Edit) -> int:
+        return edit["id"] or 0
+
     def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
+        if not before:  # only now has it people whose trail this belongs in
+            Proposal.objects.filter(pk=proposal.pk).update(about_id=record.pk)
+            text = f"Added bank profile {record}, as {proposal.proposed_by} asked."
+            audit(proposal.decided_by, "profile-added", text, changes=proposal.changes, profile_id=record.pk)
         changed = (name for name, _, _ in proposal.changes)
         if not any(name not in _NOTHING_TO_A_BATCH and not name.endswith(_USUAL) for name in changed):
             return

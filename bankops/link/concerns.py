@@ -6,13 +6,13 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
-from django.core.mail import send_mass_mail
 from django.utils import timezone
 
 from bankops.access.models import OPERATORS, Role, User
 from bankops.batches.models import Batch, State
 from bankops.jobs.models import Job
 from bankops.link.models import Arrival, Delivery, Link, Mailed, Watch
+from bankops.mail import mail_each
 from bankops.navigation import Notice, on_home_page
 
 _PATIENCE = timedelta(minutes=10)
@@ -97,5 +97,5 @@ def mail_concerns(link: Link) -> None:
         if told and not Mailed.objects.filter(key=concern.key).exists():
             subject = f"bankops: {concern.text.partition('.')[0]}"
             body = f"{concern.text}\n\n{settings.PUBLIC_URL}{concern.address}\n"
-            send_mass_mail([(subject, body, None, [address]) for address in told])
+            mail_each(told, subject, body)
             Mailed.objects.get_or_create(key=concern.key)

@@ -87,7 +87,7 @@ class Migration(migrations.Migration):
                 ("name", models.TextField(help_text="Without case, spacing or punctuation.")),
                 ("account", models.TextField()),
                 ("bank", models.TextField()),
-                ("highest", models.TextField(help_text="As a currency and an amount.")),
+                ("highest", models.TextField(help_text="In each currency, as: SGD 19.99,USD 5.00")),
                 (
                     "only_batch_id",
                     models.BigIntegerField(

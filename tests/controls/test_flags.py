@@ -1,8 +1,13 @@
+from datetime import timedelta
+from decimal import Decimal
+
 import pytest
 
 from bankops.batches import review
+from bankops.batches.models import Batch
 from bankops.records.rows import Row
 from bankops.refusal import Refused
+from payments import history
 from payments.formats.uob.samples import fate_file
 from tests.office import CLOSED, PAID, PAYEES, client_of, fresh, rows_of, sheet, table
 
@@ -112,3 +117,31 @@ def test_an_account_that_has_since_been_paid_is_no_longer_flagged_as_closed(offi
         office.fate(office.sent(), PAID, fate, PAID)
         days_pass(28)
     assert flags(office.draft()) == []
+
+
+def test_an_old_draft_that_was_sent_today_is_recent(office):
+    batch = office.sent()
+    Batch.objects.update(created_at=batch.created_at - timedelta(200))
+    assert {code for _, code in flags(office.draft())} == {"flag-same-batch", "flag-same-sheet"}
+
+
+def test_a_cent_to_the_old_account_does_not_hide_a_changed_one(office, paid_last_month):
+    rows = [(*ARUN[:3], "0.01", "A"), (ARUN[0], "OCBC", "500123456001", "90000.00", "B")]
+    assert flags(office.draft(sheet(rows))) == [(3, "flag-changed-account")]
+
+
+def test_a_match_in_another_profile_is_flagged_only_for_a_maker_who_has_both(office):
+    office.sent()
+    other, outsider = office.add_profile("uob", "Another"), office.add_person("outsider", "maker")
+    outsider.profiles.set([other])
+    found = [
+        flags(office.draft(sheet([ARUN]), profile=other, by=maker)) for maker in (outsider, office.maker)
+    ]
+    assert [(2, "flag-recent") in each for each in found] == [False, True]
+
+
+def test_the_most_that_a_payee_has_had_is_kept_for_each_currency():
+    past = history.Past()
+    for currency, amount in (("USD", "100"), ("EUR", "70"), ("USD", "90")):
+        history._went(past, 1, Decimal(amount), currency, "")
+    assert [past.highest_in(each) for each in ("USD", "EUR", "SGD")] == [100, 70, None]

@@ -5,6 +5,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver
 
 from bankops.access.sessions import API_PATH
+from bankops.api import tokens
 from bankops.api.root import api
 from bankops.audit.models import Entry
 from bankops.lists import ListAdmin
@@ -91,3 +92,11 @@ def test_a_refusal_is_in_the_trail(office):
         "maker",
         batch.pk,
     )
+
+
+def test_an_auditor_sees_the_tokens_of_their_own_profiles_alone(office):
+    tokens.issue(office.maker, "Payroll system", [office.profile.pk], 30)
+    (outsider := office.add_person("outsider", "auditor")).profiles.clear()
+    assert [
+        "Payroll system" in client_of(each).get("/tokens/").text for each in (office.auditor, outsider)
+    ] == [True, False]

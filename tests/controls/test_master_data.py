@@ -5,7 +5,7 @@ from bankops.approvals.master_data import one
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import action_named, decide
 from bankops.audit.models import Entry
-from bankops.batches.models import Holiday
+from bankops.batches.models import BankProfile, Holiday
 from bankops.batches.profiles import PROFILES
 from bankops.refusal import Refused
 from payments.models import Bank, Beneficiary
@@ -195,3 +195,35 @@ def test_an_added_bank_is_known_by_name_and_a_corrected_one_shows_what_it_replac
 )
 def test_a_bank_that_does_not_fit_the_list_is_refused(office, changes, cause):
     assert cause in import_list(office.administrator, "bank", table(LISTS["bank"][1] | changes)).text
+
+
+def test_a_row_cannot_pay_a_beneficiary_under_another_name(office):
+    add(office, "beneficiary")
+    rows = (
+        {"Saved beneficiary": "S1", "Name": name, "Amount": "5", "End to End ID": name}
+        for name in ("HARBOUR FOODS", "Island Power")
+    )
+    assert findings_of(office.draft(table(*rows))) == [(3, "not-as-saved")]
+
+
+def test_two_profiles_may_each_propose_the_same_code(office):
+    for profile in (office.profile, office.add_profile("uob", "Another")):
+        client_of(office.maker).post(
+            f"/lists/beneficiary/new/?profile={profile.pk}", SUPPLIER | {"revision": 0}
+        )
+    assert Proposal.objects.count() == 2
+
+
+@pytest.mark.parametrize("is_new", [False, True])
+def test_a_profiles_changes_are_for_its_own_auditors(office, is_new):
+    (outsider := office.add_person("outsider", "auditor")).profiles.clear()
+    values = {"name": "Payroll", "format": "uob", "time_zone": "Asia/Singapore", "users": [office.auditor.pk]}
+    settings = office.profile.settings | {"account_number": "9999999999"}
+    proposal = office.change(
+        PROFILES, BankProfile() if is_new else office.profile, **values, settings=settings
+    )
+    for address in (proposal.get_absolute_url(), "/audit/entry/"):
+        assert ["9999999999" in client_of(each).get(address).text for each in (office.auditor, outsider)] == [
+            True,
+            False,
+        ]

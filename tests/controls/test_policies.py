@@ -1,6 +1,8 @@
 from datetime import timedelta
+from smtplib import SMTPRecipientsRefused
 
 import pytest
+from django.core.mail.backends.locmem import EmailBackend
 from django.utils import timezone
 
 from bankops.approvals import policy as rules
@@ -9,6 +11,7 @@ from bankops.batches.kinds import terms_of
 from bankops.batches.models import ApproverGroup, BankFile, Holiday, Policy
 from bankops.batches.policies import APPROVER_GROUPS, POLICIES, policy_of
 from bankops.jobs.models import Job
+from bankops.mail import mail_each
 from bankops.refusal import Refused
 from tests.office import PAYEES, at_once, client_of, fresh
 
@@ -187,3 +190,22 @@ def test_days_before_the_value_date_are_working_days(office):
     terms.settings = terms.settings.but(value_date="2026-12-28")  # the Monday after Christmas Day
     deadline = deadlines.cut_off_for(terms, Policy(cut_off="15:00", days_before=1, country="SG"))
     assert deadline.isoformat() == "2026-12-24T15:00:00+08:00"
+
+
+def test_a_tier_in_one_currency_does_not_hide_those_for_any():
+    tiers = [tier("0", 2, currency=""), tier("1000000", 1, 7)]
+    assert rules.counts_needed(tiers, {"SGD": "1220.29"}) == {None: 2}
+    assert rules.counts_needed(tiers, {"SGD": "1000000.00"}) == {None: 2, 7: 1}
+
+
+def test_an_address_that_the_server_refuses_holds_up_no_one_else(monkeypatch, mailoutbox):
+    deliver = EmailBackend.send_messages
+
+    def refuse_the_first(backend, messages):
+        if messages[0].to == ["gone@example.test"]:
+            raise SMTPRecipientsRefused({})
+        return deliver(backend, messages)
+
+    monkeypatch.setattr(EmailBackend, "send_messages", refuse_the_first)
+    mail_each(["gone@example.test", "checker@example.test"], "Subject", "Body")
+    assert [each.to for each in mailoutbox] == [["checker@example.test"]]

@@ -117,3 +117,6 @@ def test_profiles_that_share_a_folder_take_each_file_once(office, tmp_path):
     collect()
     assert sorted(ReturnedFile.objects.values_list("state", flat=True)) == ["applied", "held"]
     assert "notes.txt" in client_of(office.checker).get("/").text
+    address = reverse("answer-download", args=[ReturnedFile.objects.get(state="held").pk])
+    people = (office.checker, office.add_person("of-one-profile", "checker"))
+    assert [client_of(each).post(address).streaming for each in people] == [True, False]

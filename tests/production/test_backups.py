@@ -14,12 +14,12 @@ from bankops.backups import making
 from bankops.backups.container import own_models
 from bankops.backups.making import back_up
 from bankops.backups.restoring import restore
-from bankops.batches import cancelling, holds, sending
+from bankops.batches import cancelling, holds, retries, sending
 from bankops.batches.models import BankFile, Batch, Hold
 from bankops.encryption import files
 from bankops.encryption.models import StoredFile
 from bankops.refusal import Refused
-from tests.office import CLOSED, PAID, PAYEES, at_once, client_of, fresh, sheet
+from tests.office import CLOSED, PAID, PAYEES, at_once, client_of, findings_of, fresh, sheet
 from tests.production.processes import bankops
 
 
@@ -140,3 +140,17 @@ def test_after_a_restore_no_file_goes_until_a_checker_has_reviewed(office, backu
         hashlib.sha256(sending.download(ready.pk, office.maker)[1]).hexdigest()
         == ready.bank_file.stored.sha256
     )
+
+
+def test_payments_cancelled_in_the_review_count_as_made_and_no_number_is_given_again(office, backup):
+    ready = office.written()
+    back_up(backup)
+    wipe()
+    restore(backup)
+    cancelling.cancel(ready.pk, office.maker, "The bank has it")
+    holds.release(office.profile, office.checker, [], 1)
+    with pytest.raises(Refused, match="No rows are free"):
+        retries.retry(ready.pk, office.maker, "cancelled")
+    again = office.draft()
+    assert {code for _, code in findings_of(again, "warning")} == {"flag-same-batch", "flag-same-sheet"}
+    assert again.pk > ready.pk + 10_000

@@ -70,6 +70,13 @@ class Migration(migrations.Migration):
                 ("reason", models.TextField(blank=True)),
                 ("payload", models.JSONField(default=dict)),
                 ("changes", models.JSONField(default=list)),
+                (
+                    "about_id",
+                    models.BigIntegerField(
+                        help_text="The profile that an administrators' request is about; 0 for a new one.",
+                        null=True,
+                    ),
+                ),
                 ("proposed_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "state",

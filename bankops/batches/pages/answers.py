@@ -77,12 +77,22 @@ def dismiss(request: Request, answer_id: int) -> HttpResponse:
 @page(*OPERATORS, Role.AUDITOR)
 def download_answer(request: Request, answer_id: int) -> HttpResponseBase:
     returned = _find(request, answer_id)
+    if _may_be_anothers(returned, request.user):
+        raise Refused(
+            "It came from a folder that several profiles share, and may be another's. "
+            "A copy is for someone who has them all."
+        )
     if not _may_download(returned, request.user):
         raise Refused("It may hold secret numbers in full. A copy is for those who may see whole numbers.")
     content = files.read(returned.stored)
     with transaction.atomic():
         receiving.log_answer(returned, request.user, "answer-downloaded", "Downloaded it.")
     return download(returned.stored.name, content)
+
+
+def _may_be_anothers(returned: ReturnedFile, user: User) -> bool:
+    candidates = set(returned.profiles.values_list("pk", flat=True))
+    return "link" in returned.choices and not candidates <= set(user.profile_ids())
 
 
 def _may_download(returned: ReturnedFile, user: User) -> bool:

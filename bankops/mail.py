@@ -1,0 +1,18 @@
+"""E-mail, one message to each person."""
+
+import logging
+from collections.abc import Iterable
+from smtplib import SMTPRecipientsRefused
+
+from django.core.mail import send_mail
+
+_logger = logging.getLogger(__name__)
+
+
+def mail_each(addresses: Iterable[str], subject: str, body: str) -> None:
+    """An address that the server refuses must not hold up the others, or have them told again."""
+    for address in addresses:
+        try:
+            send_mail(subject, body, None, [address])
+        except SMTPRecipientsRefused:
+            _logger.warning("The mail server refused the address %s", address)
