@@ -35,7 +35,7 @@ def test_a_mandate_is_typed_approved_sent_with_its_scan_given_its_umrn_amended_a
     maker.page.goto("/mandates/mandate/")
     maker.page.get_by_role("link", name="New mandate").click()
     maker.look("mandate-choose")
-    maker.page.get_by_role("button", name="Straight2Bank mandates Mandates", exact=False).first.click()
+    maker.page.get_by_role("button", name="Straight2Bank mandates: Mandates", exact=False).first.click()
     expect(maker.field("Value date")).to_be_hidden()
     expect(maker.field("UMRN")).to_be_hidden()
     expect(maker.page.get_by_label("eDDA")).to_have_count(0)
