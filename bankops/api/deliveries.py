@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
@@ -17,7 +17,6 @@ from bankops.batches.models import Batch
 from bankops.batches.states import moved
 from bankops.encryption import vault
 from bankops.filters import count_of
-from bankops.jobs.models import Job
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
 from bankops.navigation import Notice, on_home_page
@@ -51,7 +50,7 @@ def deliver_job(attempt: Attempt) -> None:
         resting_until=now + timedelta(seconds=posting.SECONDS + 1)
     ):
         with attempt.finishing():
-            _come_back(attempt, max(webhook.resting_until, now + timedelta(seconds=1)))
+            attempt.come_again(max(webhook.resting_until - now, timedelta(seconds=1)))
         return
     body, secret = _body(delivery), vault.reveal([webhook.secret_id])[webhook.secret_id]
     problem = posting.post(webhook.url, posting.signed_headers(secret, str(delivery.event_id), body), body)
@@ -65,12 +64,8 @@ def deliver_job(attempt: Attempt) -> None:
         elif delivery.tries > len(MINUTES_BETWEEN_TRIES):
             delivery.state = Delivery.State.FAILED
         else:
-            _come_back(attempt, now + timedelta(minutes=MINUTES_BETWEEN_TRIES[delivery.tries - 1]))
+            attempt.come_again(timedelta(minutes=MINUTES_BETWEEN_TRIES[delivery.tries - 1]))
         delivery.save()
-
-
-def _come_back(attempt: Attempt, due: datetime) -> None:
-    Job.objects.filter(pk=attempt.job.pk).update(state=Job.State.WAITING, due_at=due, percent=0)
 
 
 def _body(delivery: Delivery) -> bytes:

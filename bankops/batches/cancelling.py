@@ -6,10 +6,10 @@ from bankops.approvals.proposals import Action, propose
 from bankops.batches import claims, row_store
 from bankops.batches.kinds import announce, kind_named
 from bankops.batches.models import BankFile, Batch, BatchRow, Hold, State
-from bankops.batches.states import changing, log, move
+from bankops.batches.states import UNSENT, changing, log, move
 from bankops.refusal import Refused
 
-CANCELLABLE = (State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY, State.SENT)
+CANCELLABLE = (*UNSENT, State.SENT)
 _AFTER_A_RESTORE = (
     "It was cancelled after a restore, so the bank may have it. Ask the bank before any of it is sent again."
 )

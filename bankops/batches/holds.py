@@ -10,7 +10,7 @@ from bankops.access.models import Role, User
 from bankops.audit.trail import record
 from bankops.batches.models import BankProfile, Batch, BatchRow, Hold, State
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
-from bankops.batches.states import require
+from bankops.batches.states import UNSENT, require
 from bankops.jobs.models import Job
 from bankops.jobs.queue import try_again
 from bankops.refusal import Refused
@@ -18,7 +18,7 @@ from bankops.refusal import Refused
 
 def to_review(profile: BankProfile) -> QuerySet[Batch]:
     """Each may have gone to the bank, or had rows sent again, since the backup."""
-    is_open = Q(state__in=(State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY))
+    is_open = Q(state__in=UNSENT)
     failed = free_to_retry(BatchRow.objects.filter(batch=OuterRef("pk"), status__in=FAILED_OR_LEFT_OUT))
     return profile.batches.filter(is_open | Q(Exists(failed), is_put_away=False)).order_by("pk")
 

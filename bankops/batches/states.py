@@ -12,6 +12,7 @@ from bankops.audit.trail import Change, record
 from bankops.batches.models import Batch, State
 from bankops.refusal import Refused
 
+UNSENT = (State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY)
 _ANSWERED = {State.SENT, State.SETTLED, State.REFUSED}
 _MOVES = {
     State.DRAFT: {State.AWAITING, State.CANCELLED},

@@ -30,13 +30,13 @@ from bankops.batches.pages.listing import listed_rows
 from bankops.batches.pages.steps import marked_to_leave_out
 from bankops.batches.retries import RETRYABLE, retryable
 from bankops.batches.sending import retries_at_risk
-from bankops.batches.states import log
+from bankops.batches.states import UNSENT, log
 from bankops.pages import Request, asked, download, page
 from bankops.records.findings import Severity
 from bankops.records.settings import Scope
 from bankops.sheets.writing import rows_as_xlsx
 
-_STEPS = (State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY, State.SENT, State.SETTLED)
+_STEPS = (*UNSENT, State.SENT, State.SETTLED)
 _FINDINGS_SHOWN = 10
 _ENTRIES_SHOWN = 100
 
@@ -80,7 +80,7 @@ def batch_page(request: Request, batch_id: int) -> HttpResponse:
         why_not=why_not if user.has_role(Role.CHECKER) or user.pk in maker_ids(batch.pk) else "",
         needed=needs_in_words(policies.still_needed(batch)) if is_awaiting else "",
         approvals=batch.approvals.filter(voided_at=None).select_related("checker"),
-        notices=list(deadlines.notices(terms)) if batch.state in _STEPS[:4] else [],
+        notices=list(deadlines.notices(terms)) if batch.state in UNSENT else [],
         is_auditor=user.has_role(Role.AUDITOR),
         can_approve=can_approve,
         can_make=user.has_role(Role.MAKER),

@@ -17,7 +17,7 @@ from bankops.batches.kinds import kind_named
 from bankops.batches.models import BankProfile, Batch, BatchRow, Policy, ReturnedFile, State
 from bankops.batches.policies import why_not_after
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
-from bankops.batches.states import batches_of
+from bankops.batches.states import UNSENT, batches_of
 from bankops.jobs.models import Job
 from bankops.navigation import Notice, notices_for, on_home_page
 from bankops.overview import activity
@@ -38,11 +38,12 @@ def home_page(request: Request) -> HttpResponse:
     batches = batches_of(user).select_related("profile", "created_by")
     held = answers_of(user).filter(state__in=(ReturnedFile.State.HELD, ReturnedFile.State.UNREADABLE))
     lately = activity.sent_lately(user)
+    to_approve = _to_approve(user, batches)
     elsewhere = [
         ("At the bank, waiting for its answer", batches.filter(state=State.SENT)),
         (
             "Waiting for someone else to approve",
-            batches.filter(state=State.AWAITING).exclude(pk__in=_to_approve(user, batches)),
+            batches.filter(state=State.AWAITING).exclude(pk__in=to_approve),
         ),
     ]
     return show(
@@ -52,7 +53,7 @@ def home_page(request: Request) -> HttpResponse:
         days=activity.DAYS,
         charts=activity.charts(lately),
         reasons=activity.commonest_reasons(lately),
-        mine=list(_piles(*_waiting_for(user, batches))),
+        mine=list(_piles(("To approve", to_approve), *_waiting_for(user, batches))),
         elsewhere=list(_piles(*elsewhere)),
         notices=notices_for(user),
         proposals=waiting_for(user),
@@ -67,9 +68,7 @@ def home_page(request: Request) -> HttpResponse:
 @on_home_page
 def _cut_offs(user: User) -> Iterator[Notice]:
     with_cut_off = {policy.profile_id: policy for policy in Policy.objects.exclude(cut_off="")}
-    unsent = batches_of(user).filter(
-        profile__in=with_cut_off, state__in=(State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY)
-    )
+    unsent = batches_of(user).filter(profile__in=with_cut_off, state__in=UNSENT)
     for batch in unsent.select_related("profile").order_by("pk") if user.has_role(*OPERATORS) else ():
         terms = kind_named(batch.kind).terms(batch.profile, batch.settings, batch.pk)
         if pressing := [
@@ -99,7 +98,6 @@ def _to_approve(user: User, batches: QuerySet[Batch]) -> QuerySet[Batch]:
 
 
 def _waiting_for(user: User, batches: QuerySet[Batch]) -> Iterator[tuple[str, QuerySet[Batch]]]:
-    yield "To approve", _to_approve(user, batches)
     if user.has_role(*OPERATORS):
         yield "May have gone through twice", batches.exclude(alarm="").filter(is_put_away=False)
         yield "Stopped by a fault", batches.filter(job__state=Job.State.FAILED)
