@@ -1,13 +1,12 @@
 """Jobs through django-rq."""
 
 import logging
+import signal
 import time
-from contextlib import suppress
 
 import django_rq
 from redis import RedisError
 from rq import SimpleWorker
-from rq.exceptions import StopRequested
 
 from bankops.jobs.brokers import POLL_SECONDS, Broker, run_delivered
 
@@ -20,8 +19,10 @@ class _Worker(SimpleWorker):
 
     was_told_to_stop = False
 
-    def handle_warm_shutdown_request(self) -> None:
-        _Worker.was_told_to_stop = True
+    def request_stop(self, signum: int, frame: object) -> None:
+        """Only notes it: RQ's own handler calls Redis and raises, in the midst of whatever was running."""
+        _Worker.was_told_to_stop = self._stop_requested = True
+        signal.signal(signum, signal.SIG_DFL)  # so that a second one stops it at once
 
 
 class Rq(Broker):
@@ -34,12 +35,11 @@ class Rq(Broker):
 
     def work(self) -> None:
         self.keep_offering()
-        with suppress(StopRequested):
-            while not _Worker.was_told_to_stop:  # RQ's own worker quits on some faults of Redis
-                try:
-                    worker = django_rq.get_worker("bankops", worker_class=f"{__name__}._Worker")
-                    # RQ can miss a signal that comes as a job ends, and would then wait for the next job.
-                    worker.work(logging_level="WARNING", max_idle_time=_IDLE_SECONDS)
-                except RedisError as fault:
-                    _logger.warning("The worker cannot reach Redis, and will try again: %s", fault)
-                    time.sleep(POLL_SECONDS)
+        while not _Worker.was_told_to_stop:  # RQ's own worker quits on some faults of Redis
+            try:
+                worker = django_rq.get_worker("bankops", worker_class=f"{__name__}._Worker")
+                # An idle worker sees that it was told to stop only when this returns.
+                worker.work(logging_level="WARNING", max_idle_time=_IDLE_SECONDS)
+            except RedisError as fault:
+                _logger.warning("The worker cannot reach Redis, and will try again: %s", fault)
+                time.sleep(POLL_SECONDS)
