@@ -19,6 +19,9 @@ class _Worker(SimpleWorker):
 
     was_told_to_stop = False
 
+    def subscribe(self) -> None:
+        """Takes no remote commands: leaving their channel can stall RQ for a minute, and we send none."""
+
     def request_stop(self, signum: int, frame: object) -> None:
         """Only notes it: RQ's own handler calls Redis and raises, in the midst of whatever was running."""
         _Worker.was_told_to_stop = self._stop_requested = True

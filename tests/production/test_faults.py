@@ -111,6 +111,7 @@ def test_work_asked_for_while_redis_is_down_or_emptied_still_gets_done(office, p
 def test_a_worker_stops_when_it_is_asked_to(office, processes, queue):
     worker, _ = processes.worker(), upload(office)
     idle()
+    assert redis_client().pubsub_channels() == []  # leaving one can stall a worker for a minute
     worker.terminate()
     assert worker.wait(60) == 0
 
