@@ -189,8 +189,8 @@ UNFOLD = {
     "THEME": "light",
     "SHOW_HISTORY": False,
     "ENVIRONMENT": ["Demo: made-up data", "warning"] if DEMO else None,
-    "STYLES": [f"{STATIC_URL}bankops/site.css"],
-    "SCRIPTS": [f"{STATIC_URL}bankops/site.js"],
+    "STYLES": [f"{STATIC_URL}bankops/{name}.css" for name in ("site", "forms")],
+    "SCRIPTS": [f"{STATIC_URL}bankops/{name}.js" for name in ("site", "forms")],
     "ACCOUNT": {
         "navigation": [
             {"title": "Change password", "link": "/password_change/"},
