@@ -43,6 +43,11 @@ def update(model: type[models.Model], columns: Sequence[str], rows: Iterable[Seq
     _execute(f"UPDATE {_table(model)} SET {assignments} WHERE id = %s", rows)
 
 
+def storable(text: str) -> str:
+    """PostgreSQL stores no NUL, and no database half a surrogate pair."""
+    return text if text.isprintable() else text.replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
 def _table(model: type[models.Model]) -> str:
     return connection.ops.quote_name(model._meta.db_table)
 

@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 
 from PIL import Image, ImageSequence
 
@@ -38,21 +39,16 @@ def prepare(terms: Terms, contents: Mapping[str, bytes]) -> list[Attachment]:
     attachments = []
     for name, content in contents.items():
         if len(content) > MOST_BYTES:
-            raise Refused(
-                f"{files.safe_name(name)} is over {MOST_BYTES // 10**6} MB. Scan it at a lower resolution."
-            )
-        judged = [
-            [each.severity, each.code, each.message] for each in terms.kind.judge_attachment(name, content)
-        ]
-        stored = files.store(mask_numbers(name) if terms.holds_secrets else name, content)
-        attachments.append(
-            Attachment(
-                key=keys[name],
-                stored=stored,
-                findings=judged,
-                is_image=ending_by_content(content) not in ("", "pdf"),
-            )
+            limit = f"{MOST_BYTES // 10**6} MB"
+            raise Refused(f"{files.safe_name(name)} is over {limit}. Scan it at a lower resolution.")
+        judged = terms.kind.judge_attachment(name, content)
+        attachment = Attachment(
+            key=keys[name],
+            findings=[[each.severity, each.code, each.message] for each in judged],
+            stored=files.store(mask_numbers(name) if terms.holds_secrets else name, content),
+            is_image=ending_by_content(content) not in ("", "pdf"),
         )
+        attachments.append(attachment)
     return attachments
 
 
@@ -77,10 +73,10 @@ def _members(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
         name = re.split(r"[/\\]", member.filename)[-1]
         if name.startswith(".") or name.lower() == "thumbs.db":  # what macOS and Windows add unasked
             continue
-        if name.lower() in seen or not name.isprintable() or len(name) > 200:
-            raise Refused(
-                f"The zip holds two files called {files.safe_name(name)}, or that name is not usable."
-            )
+        if name.lower() in seen:
+            raise Refused(f"The zip holds two files called {files.safe_name(name)}. Rename one.")
+        if not name.isprintable() or len(name) > 200:
+            raise Refused(f"The name of {files.safe_name(name)} is too long, or has a control character.")
         seen.add(name.lower())
         members[name] = member
     if not members:
@@ -92,13 +88,8 @@ def named_by(terms: Terms, rows: Sequence[Row]) -> dict[str, Attachment]:
     """By the names that the rows give them."""
     names = {row[key] for row in rows for key in terms.kind.attachment_keys if key in row}
     keys = _keys(terms, names, deposit=False)
-    held = {
-        each.key: each
-        for lot in bulk.in_lots(set(keys.values()))
-        for each in Attachment.objects.filter(batch_id=terms.batch_id or 0, key__in=lot).select_related(
-            "stored"
-        )
-    }
+    of_batch = Attachment.objects.filter(batch_id=terms.batch_id or 0).select_related("stored")
+    held = {each.key: each for each in bulk.among(of_batch, "key", set(keys.values()))}
     return {name: held[key] for name, key in sorted(keys.items()) if key in held}
 
 
@@ -128,11 +119,8 @@ def check(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
                 yield finding(Severity(severity), row, key, code, message)
     used = {each.pk for each in held.values()}
     if unused := Attachment.objects.filter(batch_id=terms.batch_id or 0).count() - len(used):
-        yield Finding(
-            Severity.NOTE,
-            "unused-attachments",
-            f"No row names {count_of(unused, 'attached file')}: not used.",
-        )
+        message = f"No row names {count_of(unused, 'attached file')}: not used."
+        yield Finding(Severity.NOTE, "unused-attachments", message)
 
 
 def preview(content: bytes) -> bytes | None:
@@ -140,7 +128,7 @@ def preview(content: bytes) -> bytes | None:
     try:
         with Image.open(io.BytesIO(content), formats=_SHOWN_FORMATS) as image:
             pages = []
-            for _, frame in zip(range(_MOST_PAGES), ImageSequence.Iterator(image), strict=False):
+            for frame in islice(ImageSequence.Iterator(image), _MOST_PAGES):
                 if frame.width * frame.height > _MOST_PIXELS:
                     return None
                 pages.append(page := frame.convert("RGB"))

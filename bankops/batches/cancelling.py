@@ -45,9 +45,8 @@ def cancel(batch_id: int, user: User, reason: str) -> Proposal | None:
 class CancelDownloaded(Action):
     name = "cancel-batch"
     caution = (
-        "Cancelling here stops nothing at the bank. "
-        "Agree only once you know that the bank does not have this "
-        "file, or has deleted it: otherwise its rows may be sent again and go through twice."
+        "Cancelling here stops nothing at the bank. Agree only once you know that the bank does not have "
+        "this file, or has deleted it: otherwise its rows may be sent again and go through twice."
     )
 
     def carry_out(self, proposal: Proposal, approver: User) -> None:
@@ -66,7 +65,8 @@ def _cancel(batch: Batch, user: User, reason: str) -> None:
     batch.job, batch.comment = None, reason
     if is_held := Hold.in_force().filter(profile=batch.profile_id).exists():
         batch.alarm, batch.is_put_away = _AFTER_A_RESTORE, False
-    if not (is_held and kind_named(batch.kind).moves_money):  # or else its payments go on counting as made
+    may_have_been_paid = is_held and kind_named(batch.kind).moves_money
+    if not may_have_been_paid:
         # A row that was left out and has moved on still stands between its original and a second retry.
         moved_on = BatchRow.objects.filter(retry_of__batch=batch, is_withdrawn=False).values("retry_of")
         batch.rows.exclude(pk__in=moved_on).update(is_withdrawn=True)

@@ -1,6 +1,7 @@
 """Cut-off times and bank holidays, told to maker and checker while there is still time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -25,15 +26,7 @@ class Holidays(Listed):
     model = Holiday
     identity = ("country", "day")
     fields = (
-        Text(
-            "country",
-            "Country",
-            2,
-            required=True,
-            upper_case=True,
-            pattern=COUNTRY.pattern,
-            shape=COUNTRY.shape,
-        ),
+        replace(COUNTRY, required=True),
         Date("day", "Date", 8, required=True, aliases=("day",)),
         Text("name", "Name", 100, required=True, ascii_only=False),
         Flag(
@@ -60,11 +53,12 @@ def cut_off_for(terms: Terms, policy: Policy) -> datetime | None:
     if not (policy.cut_off and terms.kind.writes_file):
         return None
     day = terms.settings.day("value_date")
-    for _ in range(policy.days_before if day else 0):
-        day = _working_day_before(policy, day or date.min)
-    return datetime.combine(
-        day or terms.profile.today(), time.fromisoformat(policy.cut_off), ZoneInfo(terms.profile.time_zone)
-    )
+    if day is None:
+        day = terms.profile.today()
+    else:
+        for _ in range(policy.days_before):
+            day = _working_day_before(policy, day)
+    return datetime.combine(day, time.fromisoformat(policy.cut_off), ZoneInfo(terms.profile.time_zone))
 
 
 def notices(terms: Terms, policy: Policy | None = None) -> Iterator[tuple[str, str]]:

@@ -14,7 +14,7 @@ from bankops.approvals.signing import add_makers
 from bankops.audit.trail import differences
 from bankops.batches import checks, row_store
 from bankops.batches.importing import check_again, is_reading, read_again
-from bankops.batches.kinds import BatchKind, Terms, terms_of
+from bankops.batches.kinds import BatchKind, Terms, kind_named, terms_of
 from bankops.batches.mappings import remember
 from bankops.batches.models import Attachment, BankProfile, Batch, BatchRow, FormToken, State
 from bankops.batches.sheet_terms import read_under
@@ -41,9 +41,9 @@ def create_batch(
     require(user, profile.pk, [Role.MAKER])
     if not (profile.is_active and kind.suits(profile)):
         raise Refused(f"{profile} cannot take a new batch of this kind.")
-    used, is_first = FormToken.objects.get_or_create(token=token) if token else (None, True)
-    if used and used.batch and not is_first:
-        return used.batch
+    form = FormToken.objects.get_or_create(token=token)[0] if token else None
+    if form and form.batch:  # a double click
+        return form.batch
     batch = Batch.objects.create(
         profile=profile, kind=kind.key, title=title, settings=dict(settings), created_by=user
     )
@@ -54,9 +54,9 @@ def create_batch(
     elif check:
         check_again(batch, user)
     batch.save()
-    if used:
-        used.batch = batch
-        used.save()
+    if form:
+        form.batch = batch
+        form.save()
     return batch
 
 
@@ -69,18 +69,19 @@ def editing(batch_id: int, user: User, version: int | None = None) -> Iterator[B
 
 def change_settings(batch_id: int, user: User, version: int, title: str, settings: Mapping[str, str]) -> None:
     with editing(batch_id, user, version) as batch:
-        before = terms_of(batch)
-        titles = {each.field.key: each.field.title for each in before.kind.batch_settings(batch.profile)}
-        old, new = (
-            {titles.get(key, key): value for key, value in each.items()}
-            for each in (batch.settings, settings)
-        )
-        changes = differences({"Title": batch.title, **old}, {"Title": title, **new})
+        declared = kind_named(batch.kind).batch_settings(batch.profile)
+        titles = {each.field.key: each.field.title for each in declared}
+
+        def in_words() -> dict[str, str]:
+            return {"Title": batch.title} | {
+                titles.get(key, key): text for key, text in batch.settings.items()
+            }
+
+        before = in_words()
         batch.title, batch.settings = title, dict(settings)
-        log(batch, user, "settings-changed", "Changed the batch's settings.", changes)
-        if batch.upload or (
-            _is_as_read(batch) and batch.sheet_reading["under"] != read_under(terms_of(batch))
-        ):
+        log(batch, user, "settings-changed", "Changed the batch's settings.", differences(before, in_words()))
+        reads_otherwise = _is_as_read(batch) and batch.sheet_reading["under"] != read_under(terms_of(batch))
+        if batch.upload or reads_otherwise:
             read_again(batch, user)
         else:
             check_again(batch, user)
@@ -102,9 +103,8 @@ def choose_reading(batch_id: int, user: User, version: int, choices: Mapping[str
         if columns := choices.get("columns"):
             remember(batch.profile, batch.kind, columns, columns)
             remember(batch.profile, f"{batch.kind} defaults", columns, choices.get("defaults", {}))
-        log(
-            batch, user, "reading-chosen", "Chose how the sheet is read.", differences(before, _flat(choices))
-        )
+        changes = differences(before, _flat(choices))
+        log(batch, user, "reading-chosen", "Chose how the sheet is read.", changes)
         read_again(batch, user)
 
 
@@ -128,12 +128,19 @@ def renew_findings(batch_id: int, user: User) -> None:
 
 def add_row(batch_id: int, user: User, row: Row, token: UUID | None = None) -> None:
     with editing(batch_id, user) as batch:
-        if token and not FormToken.objects.get_or_create(token=token, defaults={"batch": batch})[1]:
-            return
-        # Not a number that a finding on a total row, say, already speaks of.
-        last = [batch.rows.aggregate(n=Max("number"))["n"], batch.findings.aggregate(n=Max("row"))["n"]]
-        stored = BatchRow(batch=batch, number=max(number or 0 for number in last) + 1, revision=0)
-        _save_row(batch, user, stored, row)
+        if token:
+            _, is_first_click = FormToken.objects.get_or_create(token=token, defaults={"batch": batch})
+            if not is_first_click:
+                return
+        _save_row(batch, user, BatchRow(batch=batch, number=_next_number(batch), revision=0), row)
+
+
+def _next_number(batch: Batch) -> int:
+    """Never that of a row of the sheet, even a removed one or a total: people would take it for that row."""
+    of_rows = batch.rows.aggregate(last=Max("number"))["last"]
+    of_findings = batch.findings.aggregate(last=Max("row"))["last"]
+    last: int = max(of_rows or 0, of_findings or 0, batch.sheet_reading.get("last_row", 0))
+    return last + 1
 
 
 def change_row(batch_id: int, user: User, row_id: int, revision: int, row: Row) -> None:
@@ -144,13 +151,8 @@ def change_row(batch_id: int, user: User, row_id: int, revision: int, row: Row) 
 def remove_row(batch_id: int, user: User, row_id: int, revision: int) -> None:
     with editing(batch_id, user) as batch:
         stored = _stored_row(batch, row_id, revision)
-        log(
-            batch,
-            user,
-            "row-removed",
-            f"Removed row {stored.number}.",
-            differences(_in_words(batch, stored), {}),
-        )
+        changes = differences(_in_words(batch, stored), {})
+        log(batch, user, "row-removed", f"Removed row {stored.number}.", changes)
         batch.findings.filter(owner=stored.number).delete()
         stored.delete()
         batch.sheet_reading["is_edited"] = True
@@ -205,9 +207,8 @@ def change_rows(
             raise Refused("No row needs that change.")
         ids = dict(batch.rows.values_list("number", "pk"))
         packed = zip(rows, checks.packed(batch, terms, rows), strict=True)
-        bulk.update(
-            BatchRow, row_store.COLUMNS, ((*columns, ids[row.number or 0]) for row, columns in packed)
-        )
+        updates = ((*columns, ids[row.number or 0]) for row, columns in packed)
+        bulk.update(BatchRow, row_store.COLUMNS, updates)
         batch.rows.update(revision=F("revision") + 1)
         batch.sheet_reading["is_edited"] = True
         log(batch, user, "rows-changed", f"{words}, in {count_of(len(rows), 'row')}.")
@@ -223,17 +224,12 @@ def open_draft(user: User, profile: BankProfile, kind: BatchKind) -> Batch:
 
 
 def starting_settings(profile: BankProfile, kind: BatchKind) -> dict[str, str]:
-    fields = [setting.field for setting in kind.batch_settings(profile)]
-    usual = {
-        key: value for key, value in profile.batch_defaults.items() if any(key == each.key for each in fields)
-    }
+    fields = {setting.field.key: setting.field for setting in kind.batch_settings(profile)}
+    usual = {key: value for key, value in profile.batch_defaults.items() if key in fields}
     next_number = (Batch.objects.aggregate(last=Max("pk"))["last"] or 0) + 1
     suggested = profile.bank_format.suggest_settings(kind.terms(profile, usual).settings, next_number)
-    return {
-        field.key: value
-        for field in fields
-        if (value := usual.get(field.key) or suggested.get(field.key, field.default))
-    }
+    starting = {key: usual.get(key) or suggested.get(key, field.default) for key, field in fields.items()}
+    return {key: value for key, value in starting.items() if value}
 
 
 def _save_row(batch: Batch, user: User, stored: BatchRow, row: Row) -> None:
@@ -242,21 +238,15 @@ def _save_row(batch: Batch, user: User, stored: BatchRow, row: Row) -> None:
     terms, entered = terms_of(batch), row_store.Entered.of(row)
     if found := [each for each in checks.check_row(terms, row) if each.severity is Severity.ERROR]:
         raise Refused(checks.in_words(found))
-    before = _in_words(batch, stored) if stored.pk else {}
+    verb, before = ("Changed", _in_words(batch, stored)) if stored.pk else ("Added", {})
     for column, value in zip(row_store.COLUMNS, row_store.pack(terms, [row], [entered])[0], strict=True):
         setattr(stored, column, value)
     stored.is_typed, stored.revision = True, stored.revision + 1
     stored.save()
     batch.findings.filter(owner=stored.number).delete()
     batch.sheet_reading["is_edited"] = True
-    verb = "Changed" if stored.revision > 1 or before else "Added"
-    log(
-        batch,
-        user,
-        f"row-{verb.lower()}",
-        f"{verb} row {stored.number}.",
-        differences(before, _in_words(batch, stored)),
-    )
+    changes = differences(before, _in_words(batch, stored))
+    log(batch, user, f"row-{verb.lower()}", f"{verb} row {stored.number}.", changes)
     check_again(batch, user)
 
 
@@ -311,6 +301,5 @@ def _is_as_read(batch: Batch) -> bool:
 def _flat(choices: Mapping[str, Any]) -> dict[str, str]:
     flat = {key: value for key, value in choices.items() if isinstance(value, str)}
     flat |= {f"Default for {key}": text for key, text in choices.get("defaults", {}).items()}
-    return flat | {
-        f"Column {heading}": key or "not used" for heading, key in choices.get("columns", {}).items()
-    }
+    flat |= {f"Column {heading}": key or "not used" for heading, key in choices.get("columns", {}).items()}
+    return flat

@@ -1,27 +1,28 @@
 """The jobs that check a draft: from its sheet, or again from its stored rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import date
 from typing import Any
 
 from bankops import bulk
 from bankops.access.models import User
-from bankops.approvals.signing import add_makers, maker_ids
-from bankops.batches import attachments, checks, row_store
+from bankops.batches import checks, finding_store, row_store
 from bankops.batches.kinds import Terms, terms_of
-from bankops.batches.mappings import read_as_remembered
+from bankops.batches.mappings import columns_to_store, read_as_remembered
 from bankops.batches.models import BankProfile, Batch, BatchRow
 from bankops.batches.sheet_terms import read_under
+from bankops.batches.splitting import split_if_too_large
 from bankops.batches.states import locked, log
 from bankops.batches.tallies import refresh_tally
 from bankops.encryption import files
 from bankops.filters import count_of
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
+from bankops.records.checking import Progress
 from bankops.records.collector import collector_paused
 from bankops.records.findings import Severity
-from bankops.records.rows import Row, mask_secrets
+from bankops.records.rows import mask_secrets
 from bankops.records.settings import clean_settings
 from bankops.sheets.options import SHEET_SETTINGS, SheetOptions, sheet_options
 from bankops.sheets.reading import SheetReading
@@ -32,9 +33,8 @@ _MOST_PROBLEMS = 30
 
 def read_again(batch: Batch, user: User | None) -> None:
     batch.upload, batch.upload_reading = batch.upload or batch.sheet, {}
-    batch.job = enqueue(
-        read_sheet_job, batch.pk, f"Read the sheet of batch {batch.pk}", user, batch.profile_id
-    )
+    title = f"Read the sheet of batch {batch.pk}"
+    batch.job = enqueue(read_sheet_job, batch.pk, title, user, batch.profile_id)
 
 
 def check_again(batch: Batch, user: User | None) -> None:
@@ -57,16 +57,7 @@ def read_sheet_job(attempt: Attempt) -> None:
     if batch.job_id != attempt.job.pk or batch.upload is None:
         return
     terms = terms_of(batch)
-    progress = attempt.step("Reading the sheet", 0, 40)
-    content, options = files.read(batch.upload), profile_sheet_options(batch.profile, batch.sheet_choices)
-    reading = read_as_remembered(batch.profile, batch.kind, content, terms.table, options, progress)
-    if reading.question and (spared := terms.filled_from([column.key for column in reading.columns])):
-        fields = [
-            replace(field, automatic=True) if field.key in spared else field for field in terms.table.fields
-        ]
-        reading = read_as_remembered(
-            batch.profile, batch.kind, content, replace(terms.table, fields=fields), options, progress
-        )
+    reading = _read(batch, files.read(batch.upload), terms, attempt.step("Reading the sheet", 0, 40))
     if not reading.rows:
         _keep_rows(attempt, reading, terms)
         return
@@ -83,26 +74,37 @@ def read_sheet_job(attempt: Attempt) -> None:
         batch.sheet, batch.upload = batch.upload, None
         batch.sheet_reading = {**_describe(reading, terms), "choices": batch.sheet_choices}
         numbers = {row.number for row in rows}
-        checks.store_findings(batch, reading.findings, numbers, from_sheet=True)
-        checks.store_findings(batch, findings, numbers, from_sheet=False)
+        finding_store.replace(batch, reading.findings, numbers, from_sheet=True)
+        finding_store.replace(batch, findings, numbers, from_sheet=False)
         refresh_tally(batch)
         errors = count_of(batch.tally.get("errors", 0), "error")
         log(batch, None, "sheet-read", f"Read {count_of(len(rows), 'row')} from the sheet, with {errors}.")
-        _split_if_too_large(batch, terms, rows)
+        split_if_too_large(batch, terms, rows)
+
+
+def _read(batch: Batch, content: bytes, terms: Terms, progress: Progress) -> SheetReading:
+    options = profile_sheet_options(batch.profile, batch.sheet_choices)
+    reading = read_as_remembered(batch.profile, batch.kind, content, terms.table, options, progress)
+    spared = terms.filled_from([column.key for column in reading.columns])
+    if not (reading.question and spared):
+        return reading
+    # A column such as a beneficiary's code stands in for others, which the sheet may then lack.
+    fields = [replace(each, automatic=True) if each.key in spared else each for each in terms.table.fields]
+    table = replace(terms.table, fields=fields)
+    return read_as_remembered(batch.profile, batch.kind, content, table, options, progress)
 
 
 def _keep_rows(attempt: Attempt, reading: SheetReading, terms: Terms) -> None:
     """A wrong file must not cost the rows that the batch already has."""
-    problems = [
-        mask_secrets(checks.storable(f"{each.place}: {each.message}" if each.place else each.message))
-        for each in reading.findings
-        if each.severity is Severity.ERROR
-    ]
+    errors = [each for each in reading.findings if each.severity is Severity.ERROR][:_MOST_PROBLEMS]
+    problems = [f"{each.place}: {each.message}" if each.place else each.message for each in errors]
     with attempt.finishing(), locked(attempt.job.target_id) as batch:
         if batch.job_id == attempt.job.pk:
-            batch.upload_reading = {**_describe(reading, terms), "problems": problems[:_MOST_PROBLEMS]}
-            codes = [each.code for each in reading.findings if each.severity is Severity.ERROR]
-            batch.upload_reading["codes"] = codes[:_MOST_PROBLEMS]
+            batch.upload_reading = {
+                **_describe(reading, terms),
+                "problems": [mask_secrets(bulk.storable(problem)) for problem in problems],
+                "codes": [each.code for each in errors],
+            }
             log(batch, None, "sheet-not-read", f"Took no rows from {batch.upload}.")
 
 
@@ -114,24 +116,25 @@ def check_job(attempt: Attempt) -> None:
         return
     terms = terms_of(batch)
     attempt.step("Loading the rows", 0, 25)
-    stored = {
-        number: rest
-        for number, *rest in row_store.live_rows(batch.pk).values_list("number", *row_store.COLUMNS, "pk")
-    }
+    records = row_store.live_rows(batch.pk).values_list("number", "pk", *row_store.COLUMNS)
+    stored = {number: (pk, tuple(columns)) for number, pk, *columns in records}
     rows = row_store.load(batch, terms.table, as_entered=True)
     entered = list(map(row_store.Entered.of, rows))
     findings = checks.check_all(batch, terms, rows, attempt.step("Checking the rows", 25, 80))
-    packed = row_store.pack(terms, rows, entered)
+    updates = []
+    for row, columns in zip(rows, row_store.pack(terms, rows, entered), strict=True):
+        if row.number not in stored:  # added meanwhile, so a newer job has taken over
+            return
+        pk, stored_columns = stored[row.number]
+        if columns != stored_columns:
+            updates.append((*columns, pk))
     with attempt.finishing(), locked(batch.pk) as batch:
         if batch.job_id != attempt.job.pk:
             return
-        pairs = ((columns, stored[row.number or 0]) for row, columns in zip(rows, packed, strict=True))
-        bulk.update(
-            BatchRow, row_store.COLUMNS, ((*new, old[-1]) for new, old in pairs if list(new) != old[:-1])
-        )
-        checks.store_findings(batch, findings, stored.keys(), from_sheet=False)
+        bulk.update(BatchRow, row_store.COLUMNS, updates)
+        finding_store.replace(batch, findings, stored.keys(), from_sheet=False)
         refresh_tally(batch)
-        _split_if_too_large(batch, terms, rows)
+        split_if_too_large(batch, terms, rows)
 
 
 def profile_sheet_options(profile: BankProfile, choices: Mapping[str, Any]) -> SheetOptions:
@@ -142,16 +145,7 @@ def profile_sheet_options(profile: BankProfile, choices: Mapping[str, Any]) -> S
 
 
 def describe_columns(reading: SheetReading) -> list[dict[str, Any]]:
-    return [
-        {
-            "heading": mask_secrets(checks.storable(each.heading)),
-            "letter": each.letter,
-            "key": each.key,
-            "guess": each.guess,
-        }
-        | {"examples": [mask_secrets(checks.storable(text)) for text in each.examples]}
-        for each in reading.columns
-    ]
+    return columns_to_store(reading, mask_secrets)
 
 
 def _describe(reading: SheetReading, terms: Terms) -> Mapping[str, Any]:
@@ -165,37 +159,7 @@ def _describe(reading: SheetReading, terms: Terms) -> Mapping[str, Any]:
         "columns": describe_columns(reading),
         "under": read_under(terms),
         "taken": len(reading.rows),
+        "last_row": max((row.number or 0 for row in reading.rows), default=0),
         "skipped": reading.skipped,
         "origins": {key: asdict(origin) for key, origin in origins.items()},
     }
-
-
-def _split_if_too_large(batch: Batch, terms: Terms, rows: Sequence[Row]) -> None:
-    """Only once it has no errors: until then a corrected sheet may still replace all of it."""
-    if batch.tally.get("errors") or not terms.kind.writes_file:
-        return
-    if len(parts := batch.profile.bank_format.split(terms.settings, rows)) < 2:
-        return
-    title, ids = batch.title[:170], [batch.pk]
-    for place, part in enumerate(parts[1:], 2):
-        sibling = Batch.objects.get(pk=batch.pk)
-        sibling.pk, sibling._state.adding, sibling.job = None, True, None
-        sibling.sheet_reading, sibling.part = batch.sheet_reading, f"part {place} of {len(parts)}"
-        sibling.title = f"{title}, {sibling.part}"
-        sibling.save()
-        span = (part[0].number, part[-1].number)
-        row_store.live_rows(batch.pk).filter(number__range=span).update(batch=sibling)
-        batch.findings.filter(owner__range=span).update(batch=sibling)
-        attachments.copy(sibling, attachments.named_by(terms, part).values())
-        add_makers(sibling.pk, maker_ids(batch.pk))
-        refresh_tally(sibling)
-        sibling.save()
-        log(sibling, None, "split", f"Split off from batch {batch.pk}, which was too large for one file.")
-        ids.append(sibling.pk)
-    batch.part = f"part 1 of {len(parts)}"
-    batch.title = f"{title}, {batch.part}"
-    batch.comment = (
-        f"The rows are too many for one file, so they are now in batches {', '.join(map(str, ids))}."
-    )
-    refresh_tally(batch)
-    log(batch, None, "split", batch.comment)

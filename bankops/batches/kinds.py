@@ -73,13 +73,11 @@ class Terms:
 
     def filled_from(self, keys: Collection[str]) -> set[str]:
         """The fields that a sheet with these columns may leave out."""
-        return {
-            each
-            for hooks in self.hooks
-            for key, filled in hooks.stands_in.items()
-            if key in keys
-            for each in filled
-        }
+        filled: set[str] = set()
+        for hooks in self.hooks:
+            for key in hooks.stands_in.keys() & set(keys):
+                filled.update(hooks.stands_in[key])
+        return filled
 
     @property
     def noun(self) -> str:
@@ -91,9 +89,8 @@ class Terms:
 
 
 class Hooks:
-    stands_in: ClassVar[
-        Mapping[str, Sequence[str]]
-    ] = {}  # a field's key, and those that `prepare` fills from it
+    # A field's key, and the keys of those that `prepare` fills from it.
+    stands_in: ClassVar[Mapping[str, Sequence[str]]] = {}
 
     def suits(self, profile: BankProfile) -> bool:
         raise NotImplementedError
@@ -214,9 +211,9 @@ class BatchKind(Hooks):
     def outcome_in_words(self, row: BatchRow) -> str:
         if row.status == RowStatus.ACCEPTED:
             return self.accepted_word
-        words = "Returned" if row.is_returned else RowStatus(row.status).label
         if row.is_withdrawn and not row.status:
             return "Cancelled"
+        words = "Returned" if row.is_returned else RowStatus(row.status).label
         return f"{words}, not confirmed" if row.doubt else words
 
 

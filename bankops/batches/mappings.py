@@ -1,9 +1,11 @@
 """What a profile remembers about its sheets' headings."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
+from bankops import bulk
 from bankops.batches.models import BankProfile, SheetMapping
 from bankops.records.checking import Progress, no_progress
 from bankops.records.findings import Finding, Severity
@@ -53,6 +55,20 @@ def read_as_remembered(
         message = f"Read as someone chose for an earlier sheet with these headings: {'; '.join(said)}."
         reading.findings.append(Finding(Severity.NOTE, "remembered-columns", mask_secrets(message)))
     return reading
+
+
+def columns_to_store(reading: SheetReading, masked: Callable[[str], str]) -> list[dict[str, Any]]:
+    """For the page on which a person says what each column holds."""
+    return [
+        {
+            "heading": masked(bulk.storable(column.heading)),
+            "letter": column.letter,
+            "key": column.key,
+            "guess": column.guess,
+            "examples": [masked(bulk.storable(text)) for text in column.examples],
+        }
+        for column in reading.columns
+    ]
 
 
 def _signature(headings: Iterable[str]) -> str:

@@ -24,11 +24,9 @@ def mail_job(attempt: Attempt) -> None:
         return
     if not settings.SENDS_EMAIL:
         raise Refused("No mail server is set. Set BANKOPS_EMAIL_URL, or turn e-mail off in the policy.")
-    size = ", ".join(filter(None, (count_of(batch.row_count, "row"), totals(batch.tally["all"]["totals"]))))
+    size = ", ".join(filter(None, (count_of(batch.row_count, "row"), totals(batch.totals))))
     # Not its title, nor the profile's name: people put account numbers in both.
     subject = f"bankops: batch {batch.pk} waits for your approval"
-    body = (
-        f"{batch.submitted_by} submitted batch {batch.pk}: "
-        f"{size}.\n\n{settings.PUBLIC_URL}{batch.get_absolute_url()}\n"
-    )
+    address = settings.PUBLIC_URL + batch.get_absolute_url()
+    body = f"{batch.submitted_by} submitted batch {batch.pk}: {size}.\n\n{address}\n"
     mail_each([checker.email for checker in eligible(batch) if checker.email], subject, body)

@@ -78,15 +78,11 @@ class Register:
     def follow(self, batch: Batch, numbers: Collection[int] | None) -> None:
         """Forget the requests that the bank will never see, and bring the records up to date."""
         requests = self.request_model._default_manager.filter(row__batch=batch)
-        wanted = None if numbers is None else set(numbers)
-        touched = {
-            pk
-            for number, pk in requests.values_list("row__number", "record_id")
-            if wanted is None or number in wanted
-        }
-        bulk.delete(
-            requests if is_unsent_for_good(batch) else requests.filter(row__status=RowStatus.LEFT_OUT)
-        )
+        record_by_number = dict(requests.values_list("row__number", "record_id"))
+        changed = record_by_number.keys() if numbers is None else record_by_number.keys() & set(numbers)
+        touched = {record_by_number[number] for number in changed}
+        left_out = requests.filter(row__status=RowStatus.LEFT_OUT)
+        bulk.delete(requests if is_unsent_for_good(batch) else left_out)
         self.work_out(touched)
 
     def histories(self, record_ids: Collection[int]) -> Mapping[int, Sequence[Step]]:
@@ -99,10 +95,7 @@ class Register:
     def work_out(self, record_ids: Collection[int]) -> None:
         for lot in bulk.in_lots(record_ids):
             histories = self.histories(lot)
-            standings = ((self.standing(history), pk) for pk, history in histories.items())
-            bulk.update(
-                self.record_model,
-                self.columns,
-                ((*map(each.get, self.columns), pk) for each, pk in standings),
-            )
+            standings = {pk: self.standing(history) for pk, history in histories.items()}
+            updates = ((*map(standing.get, self.columns), pk) for pk, standing in standings.items())
+            bulk.update(self.record_model, self.columns, updates)
             self.record_model._default_manager.filter(pk__in=set(lot) - histories.keys()).delete()

@@ -10,7 +10,7 @@ from bankops.approvals.signing import add_makers, maker_ids
 from bankops.batches import attachments, checks, row_store
 from bankops.batches.drafting import create_batch
 from bankops.batches.importing import check_again
-from bankops.batches.kinds import terms_of
+from bankops.batches.kinds import Terms, terms_of
 from bankops.batches.models import Batch, BatchRow, RowStatus, State
 from bankops.batches.states import changing, log
 from bankops.filters import count_of
@@ -29,7 +29,7 @@ def retryable(batch: Batch, status: str) -> QuerySet[BatchRow]:
         raise Refused("Only rows that were rejected, stopped, left out or cancelled can go again.")
     if status != CANCELLED:
         return free_to_retry(batch.rows.filter(status=status)).order_by("number")
-    if batch.tally.get("errors") or batch.tally.get("open", {}).get("count") != batch.row_count:
+    if batch.tally.get("errors") or batch.has_outcomes:
         return batch.rows.none()  # its faults would be lost with its sheet, or the bank has had it after all
     # A cancelled retry has freed its original, and that is the row to send again.
     return batch.rows.filter(~_is_retried(), status="", is_withdrawn=True, retry_of=None).order_by("number")
@@ -60,14 +60,7 @@ def retry(batch_id: int, user: User, status: str) -> Batch:
             )
         old = terms_of(batch)
         rows = row_store.load(batch, old.table, failed, as_entered=True)
-        draft = create_batch(
-            user, batch.profile, old.kind, f"Retry of batch {batch.pk}: {batch.title}"[:200], {}, check=False
-        )
-        fresh = batch.profile.bank_format.suggest_settings(
-            old.kind.terms(batch.profile, batch.settings).settings, draft.pk
-        )
-        own_keys = {setting.field.key for setting in old.kind.batch_settings(batch.profile)}
-        draft.settings = batch.settings | {key: value for key, value in fresh.items() if key in own_keys}
+        draft = _empty_draft(batch, old, user)
         _copy(draft, old.table, rows, links)
         attachments.copy(draft, attachments.named_by(old, rows).values())
         add_makers(draft.pk, maker_ids(batch.pk))  # the rows are still their work
@@ -79,16 +72,27 @@ def retry(batch_id: int, user: User, status: str) -> Batch:
     return draft
 
 
+def _empty_draft(batch: Batch, terms: Terms, user: User) -> Batch:
+    """With the batch's settings, but for those that must be fresh, such as its value date."""
+    profile, kind = batch.profile, terms.kind
+    title = f"Retry of batch {batch.pk}: {batch.title}"[:200]
+    draft = create_batch(user, profile, kind, title, {}, check=False)
+    fresh = profile.bank_format.suggest_settings(kind.terms(profile, batch.settings).settings, draft.pk)
+    own_keys = {setting.field.key for setting in kind.batch_settings(profile)}
+    draft.settings = batch.settings | {key: value for key, value in fresh.items() if key in own_keys}
+    return draft
+
+
 def _copy(draft: Batch, table: Table, rows: Sequence[Row], links: Sequence[tuple[int, int | None]]) -> None:
+    """`links` has each failed row's id, and that of its first attempt if it was itself a retry."""
     once_only = [field.key for field in table.fields if field.unique is Unique.EVER and field.automatic]
     for row in rows:
         for key in (*row.given, *once_only):  # a reference that we made, or that the bank takes only once
             row.pop(key, None)
+    packed = checks.packed(draft, terms_of(draft), rows)
     records = (
-        (draft.pk, row.number, True, pk, first_attempt or pk, *columns)
-        for row, (pk, first_attempt), columns in zip(
-            rows, links, checks.packed(draft, terms_of(draft), rows), strict=True
-        )
+        (draft.pk, row.number, True, failed_id, first_attempt or failed_id, *columns)
+        for row, (failed_id, first_attempt), columns in zip(rows, links, packed, strict=True)
     )
-    columns = ("batch_id", "number", "is_typed", "retry_of_id", "first_attempt_id", *row_store.COLUMNS)
-    bulk.insert(BatchRow, columns, records)
+    names = ("batch_id", "number", "is_typed", "retry_of_id", "first_attempt_id", *row_store.COLUMNS)
+    bulk.insert(BatchRow, names, records)

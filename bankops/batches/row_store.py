@@ -51,9 +51,8 @@ def pack(terms: Terms, rows: Sequence[Row], entered: Sequence[Entered]) -> list[
     contents: Iterable[Content] = map(_content, rows, entered)
     known = terms.table.by_key.keys()
     # A value that these settings have no field for may have been a secret under earlier ones.
-    if terms.holds_secrets or not all(
-        each.values.keys() <= known and each.refused.keys() <= known for each in entered
-    ):
+    has_strays = not all(each.values.keys() <= known and each.refused.keys() <= known for each in entered)
+    if terms.holds_secrets or has_strays:
         contents = list(contents)
         _hide_secrets(contents, rows, terms)
     return [(_to_json(content), *terms.summarise(row)) for content, row in zip(contents, rows, strict=True)]
@@ -75,13 +74,11 @@ def load(
     """The rows as they will be sent, or else as they were entered and have yet to be checked."""
     stored = live_rows(batch.pk) if stored is None else stored
     records = list(stored.values_list("number", "is_typed", "reference", "content"))
-    contents = [json.loads(record[3]) for record in records]
-    if any(":[" in record[3] for record in records):
+    contents = [json.loads(text) for *_, text in records]
+    if any(":[" in text for *_, text in records):  # the quick way to rule out secrets, which are lists
         _show_secrets(contents, masked=masked)
     typed = {each.key: each.origin for each in (table, *table.children)}
-    from_sheet = typed | {
-        key: Origin(**origin) for key, origin in batch.sheet_reading.get("origins", {}).items()
-    }
+    from_sheet = typed | {key: Origin(**each) for key, each in batch.sheet_reading.get("origins", {}).items()}
     automatic = [field.key for field in table.fields if field.automatic]
     rows = []
     for (number, is_typed, reference, _), content in zip(records, contents, strict=True):
@@ -102,22 +99,16 @@ def _content(row: Row, entered: Entered) -> Content:
     content: Content = {"values": dict(row)}
     if row != entered.values or row.given:
         keys = sorted(row.keys() | entered.values.keys())
-        differing = {
-            key: entered.values.get(key, "") for key in keys if entered.values.get(key) != row.get(key)
-        }
-        content["entered"] = differing | {
-            key: "" for key, before in row.given.items() if not before and key in row
-        }
+        differing = [key for key in keys if entered.values.get(key) != row.get(key)]
+        filled_in = [key for key, before in row.given.items() if not before and key in row]
+        content["entered"] = {key: entered.values.get(key, "") for key in differing}
+        content["entered"].update(dict.fromkeys(filled_in, ""))
     if entered.refused:
         content["refused"] = dict(entered.refused)
-    if row.children:
-        content["lines"] = {
-            key: [
-                _content(*pair) | {"number": pair[0].number}
-                for pair in zip(lines, entered.lines[key], strict=True)
-            ]
-            for key, lines in row.children.items()
-        }
+    for key, lines in row.children.items():
+        pairs = zip(lines, entered.lines[key], strict=True)
+        stored_lines = [_content(line, as_entered) | {"number": line.number} for line, as_entered in pairs]
+        content.setdefault("lines", {})[key] = stored_lines
     return content
 
 
@@ -161,13 +152,14 @@ def _hide_secrets(contents: Sequence[Content], rows: Sequence[Row], terms: Terms
         )
         for part in _TEXTS:
             for key, text in content.get(part, {}).items():
-                has_number = mask_numbers(text) != text and (
-                    is_suspect
-                    or part != "values"
-                    or key in terms.kind.attachment_keys
-                    or any(number in re.sub(r"\D", "", text) for number in numbers)
-                )
-                if has_number or (text and key in secret_keys):
+                if key in secret_keys:
+                    is_secret = bool(text)
+                elif mask_numbers(text) == text:  # it has no long number
+                    is_secret = False
+                else:
+                    is_unchecked = is_suspect or part != "values" or key in terms.kind.attachment_keys
+                    is_secret = is_unchecked or any(number in re.sub(r"\D", "", text) for number in numbers)
+                if is_secret:
                     places.append((content[part], key))
     ids = vault.deposit({texts[key] for texts, key in places})
     for texts, key in places:

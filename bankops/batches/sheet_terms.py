@@ -24,15 +24,15 @@ def outdated(batch: Batch, terms: Terms) -> Iterator[Finding]:
     if before is None:
         return
     now = read_under(terms)
+    has_new_fields = not set(now["fields"]) <= set(before["fields"])
+    has_unused_columns = not all(column["key"] for column in batch.sheet_reading["columns"])
     if before["currencies"] != now["currencies"]:
         yield fault(
             "sheet-outdated",
             f"The sheet's amounts were read as {' and '.join(before['currencies']) or 'having no currency'}, "
             "and the settings now say otherwise. Upload it again, or change the currency back.",
         )
-    elif set(now["fields"]) - set(before["fields"]) and any(
-        not each["key"] for each in batch.sheet_reading["columns"]
-    ):
+    elif has_new_fields and has_unused_columns:
         message = (
             "The settings changed after the sheet was read. If they need its unused columns, upload it again."
         )

@@ -13,15 +13,15 @@ from bankops.batches.models import Batch, State
 from bankops.refusal import Refused
 
 UNSENT = (State.DRAFT, State.AWAITING, State.APPROVED, State.FILE_READY)
-_ANSWERED = {State.SENT, State.SETTLED, State.REFUSED}
+AT_BANK = (State.SENT, State.SETTLED, State.REFUSED)
 _MOVES = {
     State.DRAFT: {State.AWAITING, State.CANCELLED},
     State.AWAITING: {State.APPROVED, State.DRAFT, State.CANCELLED},
     State.APPROVED: {State.FILE_READY, State.SETTLED, State.DRAFT, State.CANCELLED},
-    State.FILE_READY: _ANSWERED | {State.CANCELLED},
-    State.SENT: _ANSWERED | {State.CANCELLED},
-    State.SETTLED: _ANSWERED,
-    State.REFUSED: _ANSWERED,
+    State.FILE_READY: {*AT_BANK, State.CANCELLED},
+    State.SENT: {*AT_BANK, State.CANCELLED},
+    State.SETTLED: set(AT_BANK),
+    State.REFUSED: set(AT_BANK),
     State.CANCELLED: set(),
 }
 moved = Signal()  # under the batch's lock and before it is saved, with `batch` and the state `before`

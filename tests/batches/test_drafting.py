@@ -182,6 +182,26 @@ def test_rows_over_the_formats_cap_are_split_into_batches_once_they_have_no_erro
     assert len({office.written(each).bank_file.stored.name for each in (first, second)}) == 2
 
 
+def test_each_part_of_a_clean_sheet_keeps_its_own_rows_and_can_be_sent(office, monkeypatch):
+    monkeypatch.setattr(type(office.profile.bank_format), "most_rows", 2)
+    office.draft()
+    first, second = Batch.objects.order_by("pk")
+    assert (second.sheet, second.upload) == (first.sheet, None)
+
+    drafting.change_settings(second.pk, office.maker, second.version, "Renamed", second.settings)
+
+    assert [office.written(each).totals for each in (first, second)] == [{"SGD": "1219.99"}, {"SGD": "0.30"}]
+    assert Batch.objects.count() == 2
+
+
+def test_a_row_typed_in_never_takes_the_number_of_a_removed_row_of_the_sheet(office):
+    batch = office.draft()
+    last, (*_, entered) = batch.rows.get(number=4), rows_of(batch, as_entered=True)
+    drafting.remove_row(batch.pk, office.maker, last.pk, last.revision)
+    drafting.add_row(batch.pk, office.maker, entered)
+    assert [row.number for row in rows_of(batch)] == [2, 3, 5]
+
+
 def test_a_part_of_a_split_sheet_cannot_take_the_whole_sheet_again(office, monkeypatch):
     monkeypatch.setattr(type(office.profile.bank_format), "most_rows", 2)
     batch = office.draft()

@@ -8,13 +8,12 @@ from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import Action, propose
 from bankops.batches import claims
 from bankops.batches.kinds import announce
-from bankops.batches.models import BatchRow, State
-from bankops.batches.states import changing, log
+from bankops.batches.models import BatchRow
+from bankops.batches.states import AT_BANK, changing, log
 from bankops.batches.tallies import refresh_tally
 from bankops.filters import count_of
 from bankops.refusal import Refused
 
-_ANSWERED = (State.SENT, State.SETTLED, State.REFUSED)
 _MOST_SHOWN = 500
 
 
@@ -23,7 +22,7 @@ def ask_to_confirm(batch_id: int, user: User, reason: str) -> Proposal:
         raise Refused(
             "Say how you know that nothing went through: whom you asked, or which statement you read."
         )
-    with changing(batch_id, user, OPERATORS, _ANSWERED, "confirmed as failed") as batch:
+    with changing(batch_id, user, OPERATORS, AT_BANK, "confirmed as failed") as batch:
         doubted = batch.rows.exclude(doubt="")
         if not (count := doubted.count()):
             raise Refused("No row of this batch is in doubt.")
@@ -54,7 +53,7 @@ class ConfirmFailures(Action):
         }
 
     def carry_out(self, proposal: Proposal, approver: User) -> None:
-        with changing(int(proposal.target), approver, [self.role], _ANSWERED, "confirmed as failed") as batch:
+        with changing(int(proposal.target), approver, [self.role], AT_BANK, "confirmed as failed") as batch:
             rows = batch.rows.filter(confirmation_id=proposal.pk)
             if not (numbers := list(rows.values_list("number", flat=True))):
                 raise Refused(
@@ -65,9 +64,5 @@ class ConfirmFailures(Action):
             batch.advice = ""
             refresh_tally(batch)
             announce(batch, numbers)
-            log(
-                batch,
-                approver,
-                "failures-confirmed",
-                f"{count_of(len(numbers), 'row')} may now be sent again.",
-            )
+            freed = count_of(len(numbers), "row")
+            log(batch, approver, "failures-confirmed", f"{freed} may now be sent again.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
 from django.utils import timezone
 
@@ -18,67 +19,80 @@ from bankops.records.format import Format
 SEARCHED = timedelta(days=180)
 
 
+class _Trial(NamedTuple):
+    """An answer held against one file that was sent."""
+
+    written: BankFile
+    numbers: Sequence[int]  # of its rows, in the file's order
+    result: Reconciliation
+
+    @property
+    def fits(self) -> bool:
+        return not has_errors(self.result.findings)
+
+
 def match(returned: ReturnedFile, bank_format: Format, document: Document) -> Results:
     answer = bank_format.read_answer(document)
     if has_errors(document.findings):
         message = "The file is damaged or incomplete, so none of it was applied. Get it from the bank again."
         raise Stop(message, answer.title, notes=as_notes(document.findings))
 
-    chosen, by_order = returned.choices.get("batch"), returned.choices.get("by_order", False)
-    written = BankFile.objects.filter(batch__profile__format=bank_format.name).select_related(
-        "stored", "number"
-    )
-    recent = written.filter(written_at__gte=timezone.now() - SEARCHED)
-    candidates = (
-        list(written.filter(batch_id=chosen))
-        if chosen
-        else [each for each in recent if bank_format.may_answer(answer, each.as_sent)]
-    )
-    tried = {each: _try(answer, each, by_order) for each in candidates if each.released_at}
-    fitting = [each for each, (_, result) in tried.items() if not has_errors(result.findings)]
-    had_it = AppliedAnswer.objects.filter(answer__stored__sha256=returned.stored.sha256).values_list(
-        "batch_id", flat=True
-    )
-    if not fitting or (len(fitting) > 1 and not {each.batch_id for each in fitting} <= set(had_it)):
-        raise _held(answer, candidates, fitting, {each: result for each, (_, result) in tried.items()})
+    chosen_batch, by_order = returned.choices.get("batch"), returned.choices.get("by_order", False)
+    candidates = _candidates(bank_format, answer, chosen_batch)
+    trials = [_try(answer, written, by_order) for written in candidates if written.released_at]
+    fitting = [trial for trial in trials if trial.fits]
+    if len(fitting) != 1 and not _all_have_had(returned, fitting):
+        raise _held(answer, trials, has_candidates=bool(candidates))
 
-    numbers, result = tried[fitting[0]]
+    found = fitting[0]
     outcomes = {
         # The second person is about to confirm the very doubt that matching by order raised.
         number: outcome._replace(doubt="") if by_order else outcome
-        for number, outcome in zip(numbers, result.outcomes, strict=True)
+        for number, outcome in zip(found.numbers, found.result.outcomes, strict=True)
         if outcome
     }
-    return Results(
+    results = Results(
         answer.title,
-        {fitting[0].batch_id: outcomes},
-        answer.verdict or "",
-        answer.reason,
-        answer.advice,
-        answer.is_acknowledgement,
-        by_hand="Its lines were matched by their order."
-        if by_order
-        else "Its batch was chosen by hand."
-        if chosen
-        else "",
-        notes=as_notes([*document.findings, *result.findings]),
+        {found.written.batch_id: outcomes},
+        verdict=answer.verdict or "",
+        reason=answer.reason,
+        advice=answer.advice,
+        is_acknowledgement=answer.is_acknowledgement,
+        notes=as_notes([*document.findings, *found.result.findings]),
     )
+    if by_order:
+        results.by_hand = "Its lines were matched by their order."
+    elif chosen_batch:
+        results.by_hand = "Its batch was chosen by hand."
+    return results
 
 
-def _try(answer: Answer, written: BankFile, by_order: bool) -> tuple[list[int], Reconciliation]:
+def _candidates(bank_format: Format, answer: Answer, chosen_batch: int | None) -> list[BankFile]:
+    of_format = BankFile.objects.filter(batch__profile__format=bank_format.name)
+    written = of_format.select_related("stored", "number")
+    if chosen_batch:
+        return list(written.filter(batch_id=chosen_batch))
+    recent = written.filter(written_at__gte=timezone.now() - SEARCHED)
+    return [each for each in recent if bank_format.may_answer(answer, each.as_sent)]
+
+
+def _try(answer: Answer, written: BankFile, by_order: bool) -> _Trial:
     terms = terms_of(written.batch)
     rows = terms.kind.for_file(terms, row_store.load(written.batch, terms.table))
     result = terms.profile.bank_format.reconcile(answer, written.as_sent, rows, by_order=by_order)
-    return [row.number or 0 for row in rows], result
+    return _Trial(written, [row.number or 0 for row in rows], result)
 
 
-def _held(
-    answer: Answer,
-    candidates: Sequence[BankFile],
-    fitting: Sequence[BankFile],
-    tried: dict[BankFile, Reconciliation],
-) -> Stop:
-    by_order = [each for each, result in tried.items() if result.fits_by_order]
+def _all_have_had(returned: ReturnedFile, fitting: Sequence[_Trial]) -> bool:
+    """Then it is a repeat, whichever of them it answers."""
+    applied = AppliedAnswer.objects.filter(answer__stored__sha256=returned.stored.sha256)
+    batch_ids = set(applied.values_list("batch_id", flat=True))
+    return bool(fitting) and all(trial.written.batch_id in batch_ids for trial in fitting)
+
+
+def _held(answer: Answer, trials: Sequence[_Trial], *, has_candidates: bool) -> Stop:
+    fitting = [trial.written for trial in trials if trial.fits]
+    by_order = [trial.written for trial in trials if trial.result.fits_by_order]
     notes = []
     if fitting:
         message = f"It fits {len(fitting)} batches equally well. Say which one it answers."
@@ -86,10 +100,10 @@ def _held(
         message = (
             "Its references are not ours. It can be matched only by the order of its lines, if you say so."
         )
-    elif tried:
+    elif trials:
         message = "It looks like the answer to a file that we sent, but its content does not match that file."
-        notes = as_notes(tried[max(tried, key=lambda each: each.pk)].findings) if len(tried) == 1 else []
-    elif candidates:
+        notes = as_notes(trials[0].result.findings) if len(trials) == 1 else []
+    elif has_candidates:
         message = "It fits only a file that no one has downloaded, so the bank is answering some other file."
     else:
         message = f"It fits no file that was written in the last {SEARCHED.days} days."

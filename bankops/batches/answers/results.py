@@ -2,14 +2,20 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from bankops.records.answers import Outcome, Status
 from bankops.records.findings import Finding
 
 _MOST_NOTES = 50
+
+
+class RowResult(NamedTuple):
+    batch_id: int
+    number: int
+    outcome: Outcome
 
 
 @dataclass
@@ -23,20 +29,27 @@ class Results:
     by_hand: str = ""  # what a person did to get here: failures then take a second person
     notes: list[str] = field(default_factory=list)
 
+    def each(self) -> Iterator[RowResult]:
+        for batch_id, outcomes in self.outcomes.items():
+            for number, outcome in outcomes.items():
+                yield RowResult(batch_id, number, outcome)
+
     def identity(self, sha256: str) -> str:
         """The same bytes under another name can mean something else, as with UOB's R and F."""
         return hashlib.sha256(f"{sha256} {self.verdict} {self.reason}".encode()).hexdigest()
 
     def dumps(self) -> bytes:
+        """It is stored, with each outcome as a list: `Outcome` may only gain fields at its end."""
         return json.dumps(vars(self)).encode()
 
     @classmethod
     def loads(cls, content: bytes) -> "Results":
         stored = json.loads(content)
-        outcomes = {
-            int(batch_id): {int(number): Outcome(Status(each[0]), *each[1:]) for number, each in rows.items()}
-            for batch_id, rows in stored.pop("outcomes").items()
-        }
+        outcomes = {}
+        for batch_id, rows in stored.pop("outcomes").items():
+            outcomes[int(batch_id)] = {
+                int(number): Outcome(Status(status), *rest) for number, (status, *rest) in rows.items()
+            }
         return cls(outcomes=outcomes, **stored)
 
 
@@ -57,8 +70,6 @@ def as_notes(findings: Iterable[Finding], unit: str = "Line") -> list[str]:
 
 
 def shortened(notes: list[str]) -> list[str]:
-    return (
-        notes
-        if len(notes) <= _MOST_NOTES
-        else [*notes[:_MOST_NOTES], f"And {len(notes) - _MOST_NOTES:,} more."]
-    )
+    if len(notes) <= _MOST_NOTES:
+        return notes
+    return [*notes[:_MOST_NOTES], f"And {len(notes) - _MOST_NOTES:,} more."]

@@ -24,11 +24,9 @@ def simulate(batch: Batch, user: User) -> ReturnedFile:
         return receive(user, *made, is_simulated=True)
     lines = [Row({"reference": terms.summarise(row).reference}) for row in rows]
     for index, line in enumerate(lines):
-        refusal = {"status": "Rejected", "reason": "The account is closed."}
-        line |= (
-            refusal
-            if index % 4 == 2
-            else {"status": "Accepted", "bank_reference": f"DEMO{batch.pk:08}{index:08}"}
-        )
+        if index % 4 == 2:
+            line.update(status="Rejected", reason="The account is closed.")
+        else:
+            line.update(status="Accepted", bank_reference=f"DEMO{batch.pk:08}{index:08}")
     content = rows_as_csv(status_sheets.TABLE, lines)
     return receive(user, f"status-of-batch-{batch.pk}.csv", content, from_batch=batch, is_simulated=True)

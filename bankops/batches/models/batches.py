@@ -1,3 +1,5 @@
+from collections.abc import Mapping
+
 from django.conf import settings as django_settings
 from django.db import models
 from django.urls import reverse
@@ -79,10 +81,27 @@ class Batch(models.Model):
     def tone(self) -> str:
         return _TONES.get(self.state, "busy")
 
+    def count_in(self, group: str) -> int:
+        """A group of the tally is a row's status, "open" for no status, or "all" that are not left out."""
+        count: int = self.tally.get(group, {}).get("count", 0)
+        return count
+
+    def totals_in(self, group: str) -> Mapping[str, str]:
+        """By currency."""
+        totals: Mapping[str, str] = self.tally.get(group, {}).get("totals", {})
+        return totals
+
     @property
     def row_count(self) -> int:
-        count: int = self.tally.get("all", {}).get("count", 0)
-        return count
+        return self.count_in("all")
+
+    @property
+    def totals(self) -> Mapping[str, str]:
+        return self.totals_in("all")
+
+    @property
+    def has_outcomes(self) -> bool:
+        return self.count_in("open") != self.row_count
 
     @property
     def unfinished_job(self) -> Job | None:

@@ -20,6 +20,7 @@ from bankops.audit.models import Entry
 from bankops.batches import deadlines, policies, row_store
 from bankops.batches.archive import archive
 from bankops.batches.attachments import takes_attachments
+from bankops.batches.attempts import retries_at_risk
 from bankops.batches.cancelling import CANCELLABLE, may_be_at_bank
 from bankops.batches.drafting import why_not_replaceable
 from bankops.batches.forms.declared import in_words
@@ -29,7 +30,6 @@ from bankops.batches.pages.common import find_batch, show_batch
 from bankops.batches.pages.listing import listed_rows
 from bankops.batches.pages.steps import marked_to_leave_out
 from bankops.batches.retries import RETRYABLE, retryable
-from bankops.batches.sending import retries_at_risk
 from bankops.batches.states import UNSENT, log
 from bankops.pages import Request, asked, download, page
 from bankops.records.findings import Severity
