@@ -1,6 +1,7 @@
 """A list's columns outside its own page: in search results, and in Excel."""
 
 import html
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -11,7 +12,7 @@ from django.db.models import Model, QuerySet
 from django.http.response import HttpResponseBase
 from django.utils.html import strip_tags
 from django.utils.safestring import SafeString
-from django.utils.text import capfirst
+from django.utils.text import capfirst, slugify
 
 from bankops.access.models import User
 from bankops.audit.trail import record
@@ -44,18 +45,30 @@ class Tabular(ModelAdmin[Any]):
         ]
 
     def export(self, user: User, records: QuerySet[Any]) -> HttpResponseBase:
-        if records[MOST_EXPORTED:].exists():
-            raise Refused(f"An export takes {MOST_EXPORTED:,} rows at most. Filter the list first.")
+        def line(found: Model) -> list[Value]:
+            return list(map(_plain, self.cells(found, self.exported)))
+
         title = str(self.opts.verbose_name_plural)
-        lines = (list(map(_plain, self.cells(each, self.exported))) for each in records.iterator(2000))
-        content = table_as_xlsx(str(capfirst(title)), self.headings(self.exported), lines)
-        with transaction.atomic():
-            record(user, "exported", f"Exported a list of {title}.")
-        return download(f"{title.replace(' ', '-')}.xlsx", content)
+        return exported_list(user, title, self.headings(self.exported), records, line)
 
     @property
     def _columns(self) -> tuple[str, ...]:
         return tuple(name for name in map(str, self.list_display) if label_for_field(name, self.model, self))
+
+
+def exported_list(
+    user: User,
+    title: str,
+    headings: Sequence[str],
+    records: QuerySet[Any],
+    line: Callable[[Any], list[Value]],
+) -> HttpResponseBase:
+    if records[MOST_EXPORTED:].exists():
+        raise Refused(f"An export takes {MOST_EXPORTED:,} rows at most. Filter the list first.")
+    content = table_as_xlsx(str(capfirst(title)), headings, map(line, records.iterator(2000)))
+    with transaction.atomic():
+        record(user, "exported", f"Exported a list of {title}.")
+    return download(f"{slugify(title)}.xlsx", content)
 
 
 def _plain(value: object) -> Value:

@@ -163,8 +163,5 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    text = (
-        "The page was opened before you last logged in, so nothing was done. Go back, "
-        "reload it and try again."
-    )
+    text = "The page was opened before you last logged in, so nothing was done. Go back, and reload it."
     return show(request, "problem.html", "That page was out of date", status=403, text=text)

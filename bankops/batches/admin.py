@@ -1,6 +1,6 @@
 """The lists of batches and profiles, and the base for each app's list of rows."""
 
-import re
+from datetime import date
 from decimal import Decimal
 from typing import Any, ClassVar
 
@@ -10,12 +10,23 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
-from bankops.access.models import OVERSEERS, Role
+from bankops.access.models import OPERATORS, OVERSEERS, Role
 from bankops.approvals.listed import Listed
 from bankops.approvals.proposals import action_named
+from bankops.batches.answers.receiving import answers_of
 from bankops.batches.kinds import kind_named
-from bankops.batches.models import ApproverGroup, BankProfile, Batch, BatchRow, Holiday, State
+from bankops.batches.models import (
+    ApproverGroup,
+    BankProfile,
+    Batch,
+    BatchRow,
+    Holiday,
+    ReturnedFile,
+    RowStatus,
+    State,
+)
 from bankops.batches.pages.profiles import profiles_of
+from bankops.batches.row_search import AMOUNT_AS_NUMBER, stored_forms_of
 from bankops.batches.states import batches_of
 from bankops.filters import moment, money, totals
 from bankops.lists import ListAdmin, LongList, badge, person
@@ -27,7 +38,6 @@ add_link(Section.WORK, "The bank's answers", "move_to_inbox", "answers")
 add_link(Section.SETUP, "Bank profiles", "account_balance", "admin:batches_bankprofile_changelist")
 add_link(Section.SETUP, "Approver groups", "groups", "admin:batches_approvergroup_changelist", OVERSEERS)
 add_link(Section.SETUP, "Holidays", "event_busy", "admin:batches_holiday_changelist")
-_AMOUNT = re.compile(r"[0-9][0-9,]*(\.[0-9]*)?")
 
 
 def _own_profiles(request: HttpRequest) -> list[Any]:
@@ -97,11 +107,45 @@ class BatchAdmin(ListAdmin):
         return figure(f"{batch.row_count:,}")
 
     def total(self, batch: Batch) -> str:
-        return figure(totals(batch.tally.get("all", {}).get("totals")))
+        return figure(totals(batch.totals))
 
     @admin.display(ordering="created_at")
     def created(self, batch: Batch) -> str:
         return moment(batch.created_at)
+
+
+@admin.register(ReturnedFile)
+class AnswerAdmin(ListAdmin):
+    list_display = ("file", "title", "step", "outcome", "uploaded", "uploaded_by")
+    list_filter = ("state", "uploaded_at")
+    search_fields = ("stored__name",)
+    search_rank = 5
+    search_help_text = "File name"
+    empty_value_display = ""
+    empty_text = "Nothing yet. Once the bank answers a file, upload its answer."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[ReturnedFile]:
+        return answers_of(person(request)).select_related("stored", "uploaded_by")
+
+    def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
+        may_upload = person(request).has_role(*OPERATORS)
+        return [("Upload the bank's answer", reverse("answers"))] if may_upload else []
+
+    @admin.display(ordering="stored__name")
+    def file(self, answer: ReturnedFile) -> str:
+        return str(answer)
+
+    @admin.display(ordering="state", description="State")
+    def step(self, answer: ReturnedFile) -> str:
+        return badge(answer.get_state_display(), answer.tone)
+
+    @admin.display(description="What came of it")
+    def outcome(self, answer: ReturnedFile) -> str:
+        return answer.message
+
+    @admin.display(ordering="pk")
+    def uploaded(self, answer: ReturnedFile) -> str:
+        return moment(answer.uploaded_at)
 
 
 @admin.register(BankProfile)
@@ -113,11 +157,8 @@ class BankProfileAdmin(ListAdmin):
         return profiles_of(person(request))
 
     def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
-        return (
-            [("New bank profile", reverse("profile-choose"))]
-            if person(request).has_role(Role.ADMINISTRATOR)
-            else []
-        )
+        may_add = person(request).has_role(Role.ADMINISTRATOR)
+        return [("New bank profile", reverse("profile-choose"))] if may_add else []
 
     @admin.display(description="Format")
     def bank_format(self, profile: BankProfile) -> str:
@@ -168,10 +209,20 @@ class RowsAdmin(ListAdmin):
 
     kinds: ClassVar[tuple[str, ...]]
     search_rank = 1
-    exported = ("who", "account", "reference", "currency", "as_number", "outcome", "reason", "in_batch")
-    list_display = ("who", "account", "reference", "sum", "outcome", "reason", "in_batch")
+    exported = (
+        "who",
+        "account",
+        "reference",
+        "currency",
+        "as_number",
+        "outcome",
+        "reason",
+        "sent_on",
+        "in_batch",
+    )
+    list_display = ("who", "account", "reference", "sum", "outcome", "reason", "sent", "in_batch")
     list_filter = ("status", _StateOfBatch, _ProfileOfBatch)
-    list_select_related = ("batch",)
+    list_select_related = ("batch__profile",)
     search_fields = ("name", "account__exact", "reference__exact", "amount__exact")
     search_help_text = "Name, account, reference or amount"
     ordering = ("-batch_id", "-number")  # as the indexes have them
@@ -179,7 +230,9 @@ class RowsAdmin(ListAdmin):
     empty_value_display = ""
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BatchRow]:
-        rows: QuerySet[BatchRow] = super().get_queryset(request).select_related("batch").defer("content")
+        rows: QuerySet[BatchRow] = (
+            super().get_queryset(request).select_related("batch__profile").defer("content")
+        )
         return rows.filter(batch__in=batches_of(person(request)).filter(kind__in=self.kinds))
 
     def get_search_results(
@@ -188,18 +241,14 @@ class RowsAdmin(ListAdmin):
         # Apart from the list's own conditions, which on both sides of an OR would cost the index.
         every = self.model._default_manager.all()
         found, has_repeats = super().get_search_results(request, every, search_term)
-        if _AMOUNT.fullmatch(search_term):  # stored as 1200.00, and typed as 1,200
-            whole, _, decimals = search_term.replace(",", "").partition(".")
-            found |= every.filter(
-                amount__in={f"{whole}.{decimals:0<{places}}".rstrip(".") for places in (0, 2, 3)}
-            )
+        if amounts := stored_forms_of(search_term):
+            found |= every.filter(amount__in=amounts)
         return queryset & found, has_repeats
 
     def newest(self, records: QuerySet[BatchRow], count: int) -> list[BatchRow]:
         ids = list(records.values_list("pk", flat=True)[:count])  # an index alone can give these
-        return list(
-            self.model._default_manager.filter(pk__in=ids).select_related("batch").order_by(*self.ordering)
-        )
+        found = self.model._default_manager.filter(pk__in=ids).select_related("batch__profile")
+        return list(found.order_by(*self.ordering))
 
     @admin.display(description="Name", ordering="name")
     def who(self, row: BatchRow) -> str:
@@ -209,16 +258,24 @@ class RowsAdmin(ListAdmin):
     def as_number(self, row: BatchRow) -> Decimal | None:
         return Decimal(row.amount) if row.amount else None
 
-    @admin.display(description="Amount")
+    @admin.display(description="Amount", ordering=AMOUNT_AS_NUMBER)
     def sum(self, row: BatchRow) -> str:
         return figure(money(row.amount, row.currency))
 
     @admin.display(ordering="status")
     def outcome(self, row: BatchRow) -> str:
-        words = (
-            kind_named(row.batch.kind).outcome_in_words(row) if row.status else row.batch.get_state_display()
-        )
-        return badge(words, row.tone)
+        if not row.status:
+            return badge(row.batch.get_state_display(), "")
+        return badge(kind_named(row.batch.kind).outcome_in_words(row), row.tone)
+
+    @admin.display(description="Sent")
+    def sent_on(self, row: BatchRow) -> date | None:
+        return None if row.status == RowStatus.LEFT_OUT else row.batch.sent_on
+
+    @admin.display(description="Sent")
+    def sent(self, row: BatchRow) -> str:
+        day = self.sent_on(row)
+        return format_html('<span class="tight">{}</span>', f"{day:%d %b %Y}" if day else "")
 
     @admin.display(description="Batch", ordering="batch_id")
     def in_batch(self, row: BatchRow) -> str:

@@ -219,8 +219,12 @@ def change_rows(
 def open_draft(user: User, profile: BankProfile, kind: BatchKind) -> Batch:
     """Where this person's typed rows collect: their latest draft with no sheet, or else a new one."""
     typed = profile.batches.filter(kind=kind.key, state=State.DRAFT, created_by=user, sheet=None, upload=None)
-    title = f"{kind.title} of {profile.today():%d %b %Y}"
+    title = title_of_today(profile, kind)
     return typed.first() or create_batch(user, profile, kind, title, starting_settings(profile, kind))
+
+
+def title_of_today(profile: BankProfile, kind: BatchKind) -> str:
+    return f"{kind.title} of {profile.today():%d %b %Y}"
 
 
 def starting_settings(profile: BankProfile, kind: BatchKind) -> dict[str, str]:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
-from zoneinfo import ZoneInfo
 
 from django.db.models import Count, QuerySet
 from django.utils import timezone
@@ -45,17 +44,13 @@ class Chart:
 
 
 def sent_lately(user: User) -> list[Batch]:
-    since = timezone.now() - timedelta(DAYS + 1)
-    batches = (
-        batches_of(user).filter(sent_at__gte=since).exclude(state=State.CANCELLED).select_related("profile")
-    )
+    since = timezone.now() - timedelta(DAYS + 1)  # early enough for any time zone
+    batches = batches_of(user).filter(sent_at__gte=since).exclude(state=State.CANCELLED)
     return [
-        each for each in batches.defer("sheet_reading") if (each.profile.today() - day_sent(each)).days < DAYS
+        batch
+        for batch in batches.select_related("profile").defer("sheet_reading")
+        if batch.sent_on and (batch.profile.today() - batch.sent_on).days < DAYS
     ]
-
-
-def day_sent(batch: Batch) -> date:
-    return timezone.localtime(batch.sent_at, ZoneInfo(batch.profile.time_zone)).date()
 
 
 def with_money(batches: Sequence[Batch]) -> list[Batch]:
@@ -66,12 +61,11 @@ def charts(batches: Sequence[Batch]) -> list[Chart]:
     """One for each currency, from the batches' own totals."""
     found: defaultdict[str, dict[date, Day]] = defaultdict(dict)
     for batch in with_money(batches):
-        for currency, total in batch.tally["all"]["totals"].items():
-            day = found[currency].setdefault(day_sent(batch), Day(day_sent(batch)))
+        sent_on = batch.sent_on or batch.profile.today()
+        for currency, total in batch.totals.items():
+            day = found[currency].setdefault(sent_on, Day(sent_on))
             day.sent += Decimal(total)
-            day.failed += sum(
-                Decimal(batch.tally.get(status, {}).get("totals", {}).get(currency, 0)) for status in FAILURES
-            )
+            day.failed += sum(Decimal(batch.totals_in(status).get(currency, 0)) for status in FAILURES)
     last = max((batch.profile.today() for batch in batches), default=date.max)
     span = [last - timedelta(back) for back in reversed(range(DAYS))]
     return [

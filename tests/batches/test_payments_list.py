@@ -36,6 +36,7 @@ def test_it_is_sorted_and_filtered_and_shows_only_a_persons_own_profiles(office)
     office.submitted()
     office.draft(sheet([("Zara Goh", "DBS", "0077180613", "5.00", "OTHER")]), profile=other)
     assert _references(office.maker, o="0") == ["INV2", "INV3", "INV1", "OTHER"]
+    assert _references(office.maker, o="-3") == ["INV2", "INV1", "OTHER", "INV3"]  # by amount
     assert _references(office.maker, state="awaiting") == ["INV3", "INV2", "INV1"]
     assert _references(office.maker, profile=other.pk) == ["OTHER"]
     assert _references(office.maker, profile="none") == []

@@ -9,12 +9,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from django.utils.html import escape
 
-from bankops.batches import deadlines, sending
+from aadhaar_mapper.formats.npci.samples import made_up_number
+from bankops.batches import deadlines, drafting, sending
 from bankops.batches.kinds import terms_of
 from bankops.batches.models import Batch, Policy
 from bankops.overview import activity
 from bankops.records.registry import format_names
-from tests.office import CLOSED, PAID, PAYEES, client_of, rows_of, sheet
+from bankops.sheets.writing import table_as_xlsx
+from tests.office import CLOSED, HEADINGS, PAID, PAYEES, client_of, rows_of, sheet
 
 
 def lines_of(response):
@@ -66,6 +68,7 @@ def test_one_search_says_whether_someone_was_paid(office, settled, outsider, wor
     (group,) = client_of(office.maker).post("/find/", {"q": words}).context["groups"]
     ((_, cells),) = group.lines
     assert (cells[0], "Rejected" in cells[4]) == ("Arun Nair", True)
+    assert f"{office.profile.today():%d %b %Y}" in cells[6]
     assert outsider.post("/find/", {"q": words}).context["groups"] == []
 
 
@@ -111,6 +114,43 @@ def test_the_results_keep_the_operators_headings_and_words(office, settled):
     )
     assert lines[1][:7] == (2, "Lim Wei Ling", "DBS", "0077180612", 19.99, "INV1", "Paid")
     assert (lines[2][6], "closed" in lines[2][7]) == ("Rejected", True)
+
+
+@pytest.mark.parametrize("as_workbook", [False, True])
+def test_the_results_keep_the_columns_that_were_not_sent(office, as_workbook):
+    number = made_up_number(1)
+    headings = ("Staff no", *HEADINGS, "Remark")
+    given = [(7, *PAYEES[0], f"Aadhaar {number}"), (8, *PAYEES[1], "=1+1"), (9, *PAYEES[2], "")]
+    batch = office.draft(table_as_xlsx("Pay", headings, given) if as_workbook else sheet(given, headings))
+    last, (*_, entered) = batch.rows.get(number=4), rows_of(batch, as_entered=True)
+    drafting.remove_row(batch.pk, office.maker, last.pk, last.revision)
+    drafting.add_row(batch.pk, office.maker, entered)
+
+    lines = lines_of(client_of(office.maker).get(f"/batch/{batch.pk}/results.xlsx"))
+
+    assert lines[0][1:8] == headings
+    assert [(str(line[1]), line[2], line[7]) for line in lines[1:]] == [
+        ("7", "Lim Wei Ling", f"Aadhaar •••• {number[-4:]}"),
+        ("8", "Arun Nair", "=1+1"),
+        ("None", "Harbour Foods", None),
+    ]
+
+
+def test_the_rows_behind_a_figure_export(office, settled):
+    _, line = lines_of(client_of(office.maker).post("/sent/?failed", {"export": ""}))
+    assert (*line[:6], line[7].date()) == (
+        *("Arun Nair", "836203588395", "INV2", "SGD", 1200, "Rejected"),
+        office.profile.today(),
+    )
+
+
+@pytest.mark.parametrize(
+    ("query", "numbers"),
+    [("sort=-amount", [3, 2, 4]), ("sort=amount", [4, 2, 3]), ("sort=name", [3, 4, 2]), ("q=1,200", [3])],
+)
+def test_a_batchs_rows_sort_by_value_and_are_found_by_amount(office, query, numbers):
+    page = client_of(office.checker).get(f"{office.draft().get_absolute_url()}?{query}")
+    assert [line["row"].number for line in page.context["rows"]] == numbers
 
 
 def test_the_summary_has_totals_approvers_and_the_files_hash(office, settled):

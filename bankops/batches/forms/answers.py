@@ -72,11 +72,8 @@ class _Words(PlainForm):
             self.fields[f"word_{place}"] = forms.ChoiceField(label=f"“{word}” means", choices=meanings)
 
     def choices(self) -> Mapping[str, Any]:
-        return {
-            "words": dict(
-                zip(map(status_sheets.word_key, self.words), self.cleaned_data.values(), strict=True)
-            )
-        }
+        keys = map(status_sheets.word_key, self.words)
+        return {"words": dict(zip(keys, self.cleaned_data.values(), strict=True))}
 
 
 class _Columns(ColumnsForm):
@@ -91,24 +88,17 @@ def question_form(user: User, question: Mapping[str, Any], data: QueryDict | Non
         case "words":
             return _Words(question["words"], data)
         case "worksheet":
-            return _Simple(
-                {"worksheet": forms.ChoiceField(choices=[(name, name) for name in question["worksheets"]])},
-                data,
-            )
+            names = [(name, name) for name in question["worksheets"]]
+            return _Simple({"worksheet": forms.ChoiceField(choices=names)}, data)
         case "strangers":
-            return _Simple(
-                {"skip_strangers": forms.BooleanField(label="Skip those rows, and apply the rest")}, data
-            )
+            skip = forms.BooleanField(label="Skip those rows, and apply the rest")
+            return _Simple({"skip_strangers": skip}, data)
         case "profile":
-            profiles = BankProfile.objects.filter(pk__in=user.profile_ids()).values_list("pk", "name")
-            return _Simple(
-                {
-                    "profile": forms.TypedChoiceField(
-                        label="It is a status sheet for", choices=[("", ""), *profiles], coerce=int
-                    )
-                },
-                data,
+            own = BankProfile.objects.filter(pk__in=user.profile_ids()).values_list("pk", "name")
+            whose = forms.TypedChoiceField(
+                label="It is a status sheet for", choices=[("", ""), *own], coerce=int
             )
+            return _Simple({"profile": whose}, data)
     return _Simple(_batch_fields(user, question), data)
 
 

@@ -34,11 +34,9 @@ class SettingsForm(DeclaredForm):
         """None where the form now shows errors."""
         terms = self.kind.terms(self.profile, self.texts())
         self.report(terms.findings)
-        return (
-            None
-            if self.errors
-            else {key: terms.settings[key] for key in self.declared if key in terms.settings}
-        )
+        if self.errors:
+            return None
+        return {key: terms.settings[key] for key in self.declared if key in terms.settings}
 
 
 class SheetForm(PlainForm):

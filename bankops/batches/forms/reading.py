@@ -6,10 +6,14 @@ from typing import Any
 
 from django import forms
 from django.forms.boundfield import BoundField
+from django.http import QueryDict
 
 from bankops.batches.forms.declared import DeclaredForm
+from bankops.batches.kinds import terms_of
+from bankops.batches.mappings import recall
+from bankops.batches.models import Batch
 from bankops.forms import PlainForm
-from bankops.records.fields import Code, Currency
+from bankops.records.fields import Code, Currency, Field
 from bankops.records.table import Table
 from bankops.sheets.options import SHEET_SETTINGS
 
@@ -30,15 +34,13 @@ class ColumnsForm(PlainForm):
         choices = [("", "Not used"), *((field.key, field.title) for field in table.fields)]
         # Someone who came only to change another choice must not confirm a guess unawares.
         matched = {column["key"] for column in columns}
-        self.is_unsettled = is_unsettled = any(
-            each.must_be_given and each.key not in matched for each in table.fields
-        )
+        self.is_unsettled = any(each.must_be_given and each.key not in matched for each in table.fields)
         for place, column in enumerate(columns):
             self.fields[f"column_{place}"] = forms.ChoiceField(
                 label=column["heading"],
                 choices=choices,
                 required=False,
-                initial=column["key"] or (column["guess"] if is_unsettled else ""),
+                initial=column["key"] or (column["guess"] if self.is_unsettled else ""),
             )
 
     def lines(self) -> Iterator[tuple[Mapping[str, Any], BoundField]]:
@@ -86,18 +88,46 @@ class DefaultsForm(DeclaredForm):
     """For what every row needs, and a sheet may leave out because it is the same for all."""
 
     def __init__(self, table: Table, *args: Any, **kwargs: Any) -> None:
-        fields = [
-            each
-            for each in table.fields
-            if each.required
-            and each.offered
-            and not (each.default or each.automatic)
-            and isinstance(each, Code | Currency)
-        ]
-        super().__init__(
-            [replace(each, applies=(), group="") for each in fields],
-            *args,
-            prefix="default",
-            mark_required=False,
-            **kwargs,
+        fields = [replace(each, applies=(), group="") for each in table.fields if _may_be_alike_for_all(each)]
+        super().__init__(fields, *args, prefix="default", mark_required=False, **kwargs)
+
+
+def _may_be_alike_for_all(field: Field) -> bool:
+    is_asked_for = field.required and field.offered and not (field.default or field.automatic)
+    return is_asked_for and isinstance(field, Code | Currency)
+
+
+class ReadingForms:
+    """The three forms of the page, and what they say together."""
+
+    def __init__(self, batch: Batch, reading: Mapping[str, Any], data: QueryDict | None) -> None:
+        terms, earlier = terms_of(batch), batch.sheet_choices
+        columns = [] if reading["question"] == "worksheet" else reading["columns"]
+        usual_defaults = recall(
+            batch.profile, f"{batch.kind} defaults", (each["heading"] for each in columns)
         )
+        self._worksheet = reading["worksheet"]
+        self._was_chosen = bool(reading["question"] or usual_defaults or "columns" in earlier)
+
+        initial = {**batch.profile.options, "worksheet": self._worksheet, **earlier}
+        self.options = OptionsForm(reading["worksheets"], data, initial=initial)
+        self.defaults = DefaultsForm(terms.table, data, initial=dict(earlier.get("defaults", usual_defaults)))
+        needs_no_column: set[str] = set()
+        if data:
+            chosen_keys = [str(value) for value in data.values()]
+            needs_no_column = {*self.defaults.texts(), *terms.filled_from(chosen_keys)}
+        self.columns = ColumnsForm(terms.table, columns, data, defaulted=needs_no_column)
+
+    def choices(self) -> dict[str, object] | None:
+        """None until they are sent, and without errors."""
+        if not self.options.is_valid():
+            return None
+        choices: dict[str, object] = {**self.options.texts()}
+        if choices.get("worksheet", self._worksheet) != self._worksheet:
+            return choices  # the columns that were shown are another worksheet's
+        if not self.columns.is_valid():
+            return None
+        defaults = self.defaults.texts()
+        if self.columns.columns and (self._was_chosen or defaults or self.columns.differs_from_headings()):
+            choices |= {"columns": self.columns.mapping(), "defaults": defaults}
+        return choices

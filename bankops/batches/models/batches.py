@@ -1,4 +1,6 @@
 from collections.abc import Mapping
+from datetime import date
+from zoneinfo import ZoneInfo
 
 from django.conf import settings as django_settings
 from django.db import models
@@ -102,6 +104,11 @@ class Batch(models.Model):
     @property
     def has_outcomes(self) -> bool:
         return self.count_in("open") != self.row_count
+
+    @property
+    def sent_on(self) -> date | None:
+        """At the bank."""
+        return self.sent_at.astimezone(ZoneInfo(self.profile.time_zone)).date() if self.sent_at else None
 
     @property
     def unfinished_job(self) -> Job | None:

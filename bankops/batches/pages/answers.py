@@ -1,10 +1,6 @@
 """The one page that takes any returned file, and what became of each."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
@@ -14,13 +10,15 @@ from django.utils import timezone
 from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Proposal
 from bankops.batches.answers import receiving
-from bankops.batches.forms.answers import question_form
+from bankops.batches.forms.answers import Question, question_form
 from bankops.batches.kinds import kinds_for, terms_of
 from bankops.batches.models import ReturnedFile
 from bankops.batches.pages.common import find_batch
 from bankops.encryption import files
 from bankops.pages import Request, download, form_data, page, posted, show
 from bankops.refusal import Refused
+
+_LATEST_SHOWN = 20
 
 
 @page()
@@ -34,25 +32,23 @@ def upload_page(request: Request, batch_id: int | None = None) -> HttpResponse:
             for each in uploads
         ]
         return redirect(received[0] if len(received) == 1 else "answers")
-    answers = (
-        receiving.answers_of(request.user)
-        .select_related("stored", "uploaded_by")
-        .prefetch_related("applications")
-    )
-    listed = Paginator(answers, 30).get_page(request.GET.get("page"))
+    answers = receiving.answers_of(request.user).select_related("stored", "uploaded_by")
     return show(
         request,
         "answers/upload.html",
         "The bank's answers",
         batch=batch,
-        listed=listed,
+        latest=answers[:_LATEST_SHOWN],
         can_upload=request.user.has_role(*OPERATORS),
     )
 
 
 @page()
 def answer_page(request: Request, answer_id: int) -> HttpResponse:
-    return _show_answer(request, _find(request, answer_id))
+    returned = _find(request, answer_id)
+    is_asked = returned.state == ReturnedFile.State.HELD and request.user.has_role(*OPERATORS)
+    form = question_form(request.user, returned.question, None) if is_asked else None
+    return _show_answer(request, returned, form)
 
 
 @page(*OPERATORS, post_only=True)
@@ -62,7 +58,7 @@ def answer_question(request: Request, answer_id: int) -> HttpResponse:
         raise Refused(f"This file is now “{returned.get_state_display()}”, so nothing was done.")
     form = question_form(request.user, returned.question, form_data(request))
     if not form.is_valid():
-        return _show_answer(request, returned, {"form": form})
+        return _show_answer(request, returned, form)
     receiving.answer_question(returned.pk, request.user, form.choices())
     return redirect(returned)
 
@@ -109,23 +105,18 @@ def _find(request: Request, answer_id: int) -> ReturnedFile:
     return get_object_or_404(receiving.answers_of(request.user), pk=answer_id)
 
 
-def _show_answer(
-    request: Request, returned: ReturnedFile, context: Mapping[str, Any] | None = None
-) -> HttpResponse:
-    can_act = request.user.has_role(*OPERATORS)
+def _show_answer(request: Request, returned: ReturnedFile, form: Question | None) -> HttpResponse:
     if profile := returned.profiles.first():
         timezone.activate(profile.time_zone)  # until the request ends: see time_zones
-    asks = can_act and returned.state == ReturnedFile.State.HELD
+    applications = returned.applications.filter(batch__profile__in=request.user.profile_ids())
     return show(
         request,
         "answers/answer.html",
         f"Answer {returned.pk}: {returned}",
         returned=returned,
-        applications=returned.applications.filter(
-            batch__profile__in=request.user.profile_ids()
-        ).select_related("batch"),
+        applications=applications.select_related("batch"),
         proposal=Proposal.objects.filter(payload__answer=returned.pk).first(),
-        can_act=can_act,
+        can_act=request.user.has_role(*OPERATORS),
         can_download=_may_download(returned, request.user),
-        **(context or {"form": question_form(request.user, returned.question, None) if asks else None}),
+        form=form,
     )

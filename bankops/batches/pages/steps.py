@@ -52,13 +52,12 @@ def leave_out(request: Request, batch_id: int) -> HttpResponse:
 def approve(request: Request, batch_id: int) -> HttpResponse:
     batch = find_batch(request, batch_id)
     marks = marked_to_leave_out(request, batch)
-    if batch.version == posted_number(request, "version") and set(request.POST.getlist("without")) != set(
-        map(str, marks)
-    ):
+    version, marks_shown = posted_number(request, "version"), set(request.POST.getlist("without"))
+    if version == batch.version and marks_shown != set(map(str, marks)):  # they were changed in another tab
         raise Refused("The rows to leave out changed after you opened that page. Look at them, then approve.")
     if batch.tally.get("flags") and "flags_seen" not in request.POST:
         raise Refused("Tick the box to say that you have looked at the flags.")
-    review.approve(batch.pk, request.user, posted_number(request, "version"), marks)
+    review.approve(batch.pk, request.user, version, marks)
     return _done(request, batch_id, "Approved.")
 
 
@@ -114,9 +113,8 @@ def ask_to_confirm(request: Request, batch_id: int) -> HttpResponse:
 @page(Role.MAKER, post_only=True)
 def retry(request: Request, batch_id: int) -> HttpResponse:
     draft = retries.retry(find_batch(request, batch_id).pk, request.user, posted(request, "status"))
-    return _done(
-        request, draft.pk, "The rows are in this new draft. Correct what made them fail, then submit it."
-    )
+    message = "The rows are in this new draft. Correct what made them fail, then submit it."
+    return _done(request, draft.pk, message)
 
 
 @page(Role.MAKER, post_only=True)

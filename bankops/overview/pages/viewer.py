@@ -55,14 +55,13 @@ def _about(name: str, found: Inspection) -> Mapping[str, Any]:
         by_line[each.row].append(each)
     faulty = {each.parent_row or each.row for each in found.findings if each.severity is not Severity.NOTE}
     shown = sorted(found.rows, key=lambda row: row.number not in faulty)[:_MOST_SHOWN]
+    worst_first = sorted(found.findings, key=lambda each: list(Severity).index(each.severity))
     titles = {setting.field.key: setting.field.title for setting in found.bank_format.settings}
     return {
         "name": name,
         "found": found,
         "facts": [(titles[key], value) for key, value in found.settings.items() if key in titles],
-        "findings": sorted(found.findings, key=lambda each: list(Severity).index(each.severity))[
-            :_MOST_SHOWN
-        ],
+        "findings": worst_first[:_MOST_SHOWN],
         "records": [record for row in shown for record in _records(found.table, row, by_line)],
         "not_shown": len(found.rows) - len(shown),
     }
@@ -76,14 +75,13 @@ def _records(
     is_suspect = table.origin.holds_secrets and any(each.severity is Severity.ERROR for each in findings)
     for field in table.fields:
         text = row.get(field.key) or row.refused.get(field.key, "")
-        if (own := [each for each in findings if each.key == field.key]) or text:
-            values.append(
-                Value(
-                    field.name,
-                    mask(text) if field.secret else mask_numbers(text) if is_suspect else text,
-                    own,
-                )
-            )
+        if field.secret:
+            text = mask(text)
+        elif is_suspect:
+            text = mask_numbers(text)
+        own = [each for each in findings if each.key == field.key]
+        if text or own:
+            values.append(Value(field.name, text, own))
     yield f"Line {row.number}" + (f", in {table.title}" if table.link_key else ""), values
     for child in table.children:
         for line in row.children.get(child.key, ()):
