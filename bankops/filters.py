@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 from django.template import Library
 from django.utils import timezone
@@ -24,8 +25,11 @@ def totals(by_currency: Mapping[str, str] | None) -> str:
 
 
 @register.filter
-def moment(when: datetime | None) -> str:
-    return f"{timezone.localtime(when):%d %b %Y, %H:%M %Z}" if when else ""
+def moment(when: datetime | None, zone: str = "") -> str:
+    """In the page's time zone, unless one is named."""
+    if when is None:
+        return ""
+    return f"{timezone.localtime(when, ZoneInfo(zone) if zone else None):%d %b %Y, %H:%M %Z}"
 
 
 def count_of(number: int, noun: str) -> str:

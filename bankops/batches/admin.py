@@ -103,6 +103,7 @@ class BatchAdmin(ListAdmin):
     def step(self, batch: Batch) -> str:
         return badge(batch.get_state_display(), batch.tone)
 
+    @admin.display(ordering="tally__all__count")
     def rows(self, batch: Batch) -> str:
         return figure(f"{batch.row_count:,}")
 
@@ -111,7 +112,7 @@ class BatchAdmin(ListAdmin):
 
     @admin.display(ordering="created_at")
     def created(self, batch: Batch) -> str:
-        return moment(batch.created_at)
+        return moment(batch.created_at, batch.profile.time_zone)
 
 
 @admin.register(ReturnedFile)
@@ -125,7 +126,8 @@ class AnswerAdmin(ListAdmin):
     empty_text = "Nothing yet. Once the bank answers a file, upload its answer."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ReturnedFile]:
-        return answers_of(person(request)).select_related("stored", "uploaded_by")
+        answers = answers_of(person(request))
+        return answers.select_related("stored", "uploaded_by").prefetch_related("profiles")
 
     def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
         may_upload = person(request).has_role(*OPERATORS)
@@ -145,7 +147,7 @@ class AnswerAdmin(ListAdmin):
 
     @admin.display(ordering="pk")
     def uploaded(self, answer: ReturnedFile) -> str:
-        return moment(answer.uploaded_at)
+        return moment(answer.uploaded_at, answer.time_zone)
 
 
 @admin.register(BankProfile)

@@ -71,6 +71,8 @@ def read_sheet_job(attempt: Attempt) -> None:
             return
         bulk.delete(batch.rows.all())
         row_store.insert(batch, rows, packed)
+        if batch.sheet and batch.upload and batch.title == batch.sheet.name:  # no one chose that title
+            batch.title = batch.upload.name[:200]
         batch.sheet, batch.upload = batch.upload, None
         batch.sheet_reading = {**_describe(reading, terms), "choices": batch.sheet_choices}
         numbers = {row.number for row in rows}

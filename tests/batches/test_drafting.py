@@ -194,6 +194,14 @@ def test_each_part_of_a_clean_sheet_keeps_its_own_rows_and_can_be_sent(office, m
     assert Batch.objects.count() == 2
 
 
+@pytest.mark.parametrize(("title", "after"), [("suppliers.csv", "better.csv"), ("December", "December")])
+def test_a_title_taken_from_the_sheet_follows_the_sheet(office, title, after):
+    batch = office.draft()
+    Batch.objects.update(title=title)
+    drafting.replace_sheet(batch.pk, office.maker, batch.version, files.store("better.csv", sheet()))
+    assert fresh(batch).title == after
+
+
 def test_a_row_typed_in_never_takes_the_number_of_a_removed_row_of_the_sheet(office):
     batch = office.draft()
     last, (*_, entered) = batch.rows.get(number=4), rows_of(batch, as_entered=True)

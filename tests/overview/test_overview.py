@@ -16,7 +16,7 @@ from bankops.batches.models import Batch, Policy
 from bankops.overview import activity
 from bankops.records.registry import format_names
 from bankops.sheets.writing import table_as_xlsx
-from tests.office import CLOSED, HEADINGS, PAID, PAYEES, client_of, rows_of, sheet
+from tests.office import CLOSED, HEADINGS, PAID, PAYEES, PENDING, client_of, rows_of, sheet
 
 
 def lines_of(response):
@@ -53,6 +53,16 @@ def test_the_chart_adds_up_each_day_and_its_figures_lead_to_their_rows(office, s
         {"currency": "SGD", "day": chart.days[0].day},
     ]
     assert [len(client.get("/sent/", query).context["rows"]) for query in asked] == [count, 4, 1]
+
+
+def test_a_pile_counts_only_the_rows_that_it_is_about(office, settled):
+    office.fate(office.sent(), PAID, PAID, PENDING)
+    context = client_of(office.maker).get("/").context
+    lines = {pile.title: pile.lines[0] for pile in (*context["mine"], *context["elsewhere"])}
+    assert {title: (line.rows, line.totals) for title, line in lines.items()} == {
+        "With rows that did not go through": (1, {"SGD": "1200.00"}),
+        "At the bank, waiting for its answer": (1, {"SGD": "0.30"}),
+    }
 
 
 def test_the_home_page_says_what_must_go_before_the_cut_off(office, monkeypatch):

@@ -663,7 +663,8 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "verbose_name": "bank's answer",
+                "verbose_name": "answer from the bank",
+                "verbose_name_plural": "answers from the bank",
                 "ordering": ("-pk",),
             },
         ),

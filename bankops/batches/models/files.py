@@ -100,7 +100,8 @@ class ReturnedFile(models.Model):
     )
 
     class Meta:
-        verbose_name = "bank's answer"
+        verbose_name = "answer from the bank"
+        verbose_name_plural = "answers from the bank"
         ordering = ("-pk",)
 
     def __str__(self) -> str:
@@ -108,6 +109,11 @@ class ReturnedFile(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("answer", args=[self.pk])
+
+    @property
+    def time_zone(self) -> str:
+        """Its bank's, or empty while that is not known."""
+        return next((profile.time_zone for profile in self.profiles.all()), "")
 
     @property
     def tone(self) -> str:

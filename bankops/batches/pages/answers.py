@@ -38,7 +38,7 @@ def upload_page(request: Request, batch_id: int | None = None) -> HttpResponse:
         "answers/upload.html",
         "The bank's answers",
         batch=batch,
-        latest=answers[:_LATEST_SHOWN],
+        latest=answers.prefetch_related("profiles")[:_LATEST_SHOWN],
         can_upload=request.user.has_role(*OPERATORS),
     )
 
@@ -106,8 +106,8 @@ def _find(request: Request, answer_id: int) -> ReturnedFile:
 
 
 def _show_answer(request: Request, returned: ReturnedFile, form: Question | None) -> HttpResponse:
-    if profile := returned.profiles.first():
-        timezone.activate(profile.time_zone)  # until the request ends: see time_zones
+    if returned.time_zone:
+        timezone.activate(returned.time_zone)  # until the request ends: see time_zones
     applications = returned.applications.filter(batch__profile__in=request.user.profile_ids())
     return show(
         request,

@@ -29,6 +29,11 @@ class FindingGroup:
     def is_flag(self) -> bool:
         return self.code.startswith(FLAG)
 
+    @property
+    def rank(self) -> tuple[int, int]:
+        row = self.first[0].row if self.first else None  # a new check may have just replaced them
+        return list(Severity).index(Severity(self.severity)), row or 0
+
 
 @page()
 def findings_page(request: Request, batch_id: int) -> HttpResponse:
@@ -47,7 +52,7 @@ def findings_page(request: Request, batch_id: int) -> HttpResponse:
 
 
 def finding_groups(batch: Batch) -> list[FindingGroup]:
-    """The worst first, and then in the order in which they were found."""
+    """The worst first, and then down the sheet."""
     kinds = batch.findings.values_list("severity", "code", "column").annotate(Count("pk"), first_id=Min("pk"))
     groups = []
     for severity, code, column, count, first_id in kinds.order_by("first_id"):
@@ -56,7 +61,7 @@ def finding_groups(batch: Batch) -> list[FindingGroup]:
         groups.append(
             FindingGroup(severity, code, column, count, list(alike[: min(count, _SHOWN_OF_A_GROUP)]))
         )
-    return sorted(groups, key=lambda group: list(Severity).index(Severity(group.severity)))
+    return sorted(groups, key=lambda group: group.rank)
 
 
 def _findings(batch: Batch) -> QuerySet[BatchFinding]:
