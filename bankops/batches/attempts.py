@@ -1,13 +1,20 @@
 """A retry rests on a failure, and a later answer can take that failure away."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from bankops.batches import row_store
 from bankops.batches.models import Batch, BatchRow, RowStatus
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, error
+
+MAY_HAVE_GONE = Q(status__in=(RowStatus.ACCEPTED, RowStatus.PENDING)) | ~Q(doubt="")
+
+
+def attempts_at(first_attempt_ids: Iterable[object]) -> QuerySet[BatchRow]:
+    """Those rows, and all their retries."""
+    return BatchRow.objects.filter(Q(pk__in=first_attempt_ids) | Q(first_attempt_id__in=first_attempt_ids))
 
 
 def unsafe_retries(batch: Batch, rows: Sequence[Row]) -> Iterator[Finding]:
@@ -29,10 +36,8 @@ def retries_at_risk(batch: Batch) -> str:
 def _at_risk(batch: Batch) -> Mapping[int, str]:
     """By row number: a warning that names another attempt, which may have gone through."""
     retries = row_store.live_rows(batch.pk).filter(first_attempt_id__isnull=False)
-    first_attempts = retries.values("first_attempt_id")
-    is_an_attempt = Q(pk__in=first_attempts) | Q(first_attempt_id__in=first_attempts)
-    may_have_gone = Q(status__in=(RowStatus.ACCEPTED, RowStatus.PENDING)) | ~Q(doubt="")
-    others = BatchRow.objects.filter(is_an_attempt, may_have_gone).exclude(batch=batch).defer("content")
+    attempts = attempts_at(retries.values("first_attempt_id"))
+    others = attempts.filter(MAY_HAVE_GONE).exclude(batch=batch).defer("content")
     by_first_attempt = {other.first_attempt_id or other.pk: other for other in others}
     if not by_first_attempt:
         return {}

@@ -284,7 +284,7 @@ def test_a_retry_is_stopped_when_the_first_attempt_turns_out_paid(office, step):
 
     answer = receiving.receive(office.maker, *fate_of(batch, PAID, PAID, PAID))
 
-    assert f"batch {retry.pk} sends it again" in fresh(answer).notes[0]
+    assert f"batch {retry.pk} has the same one" in fresh(answer).notes[0]
     if step == "approved":
         assert fresh(retry).state == "draft"
         return
@@ -295,6 +295,18 @@ def test_a_retry_is_stopped_when_the_first_attempt_turns_out_paid(office, step):
     }
     with pytest.raises(Refused, match="may have put it through"):
         go_on[step]()
+
+
+def test_a_payment_that_turns_out_paid_in_two_failed_attempts_raises_an_alarm(office):
+    first = office.sent(content=sheet(PAYEES[:1]))
+    office.fate(first, CLOSED)
+    office.fate(second := office.sent(retried(office, first)), CLOSED)
+
+    office.fate(first, PAID)
+    assert not fresh(first).alarm  # the second has failed, as far as anyone knows
+    office.fate(second, PAID)
+
+    assert f"batch {first.pk} has the same one" in fresh(second).alarm
 
 
 def test_an_answer_to_a_cancelled_batch_is_recorded_with_an_alarm(office):

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from django.db.models import Q
+
 from bankops import bulk
 from bankops.batches.answers.precedence import Standings
-from bankops.batches.models import Batch, BatchRow, RowStatus, State
+from bankops.batches.attempts import MAY_HAVE_GONE, attempts_at
+from bankops.batches.models import Batch, RowStatus, State
 
 
 def alarms_for(batch: Batch, old: Standings, changed: Standings) -> list[str]:
@@ -20,18 +23,19 @@ def alarms_for(batch: Batch, old: Standings, changed: Standings) -> list[str]:
     ]
     return [
         f"Row {number} of batch {batch.pk} may have gone through after all, "
-        f"and batch {other_batch} sends it again. Stop that one, or recover the second."
-        for number, other_batch in _live_retries(batch, no_longer_surely_failed)
+        f"and batch {other_batch} has the same one. Stop that one, or recover the second."
+        for number, other_batch in _other_live_attempts(batch, no_longer_surely_failed)
     ]
 
 
-def _live_retries(batch: Batch, numbers: Sequence[int]) -> Iterator[tuple[int, int]]:
-    """Each a row's number, and another batch in which the row is on its way or has gone through."""
-    live = (RowStatus.OPEN, RowStatus.ACCEPTED, RowStatus.PENDING)
-    elsewhere = BatchRow.objects.filter(is_withdrawn=False, status__in=live).exclude(batch=batch)
-    for lot in bulk.in_lots(numbers):
+def _other_live_attempts(batch: Batch, numbers: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Each a row's number, and another batch in which it is on its way or may have gone through."""
+    is_on_its_way = Q(status=RowStatus.OPEN, is_withdrawn=False)
+    for lot in bulk.in_lots(numbers, 400):  # each is asked for twice
         rows = batch.rows.filter(number__in=lot).values_list("number", "pk", "first_attempt_id")
-        number_by_first_attempt = {first_attempt or pk: number for number, pk, first_attempt in rows}
-        retries = elsewhere.filter(first_attempt_id__in=number_by_first_attempt)
-        for first_attempt, other_batch in retries.values_list("first_attempt_id", "batch_id"):
-            yield number_by_first_attempt[first_attempt or 0], other_batch
+        numbers_by_first = {first_attempt or pk: number for number, pk, first_attempt in rows}
+        others = (
+            attempts_at(list(numbers_by_first)).filter(is_on_its_way | MAY_HAVE_GONE).exclude(batch=batch)
+        )
+        for pk, first_attempt, other_batch in others.values_list("pk", "first_attempt_id", "batch_id"):
+            yield numbers_by_first[first_attempt or pk], other_batch
