@@ -1,6 +1,5 @@
 """Saved beneficiaries, and rows that name one in place of bank details."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,19 +9,22 @@ from bankops.access.models import Role
 from bankops.approvals.listed import Listed
 from bankops.batches.kinds import Extension, Terms, kind_named
 from bankops.batches.models import BankProfile
-from bankops.records.characters import tidy
-from bankops.records.fields import Field, Flag, Identifier, Refusal, Text
+from bankops.records.checking import RowChecker
+from bankops.records.fields import Code, Field, Flag, Identifier, Refusal, Text
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, error
 from bankops.records.table import Table
-from payments.history import key_of
+from payments.formats.flexcube import codes as flexcube
+from payments.formats.flexcube.common_fields import TRANSACTION_ID
+from payments.formats.flexcube.transfer_fields import TRANSFER_MODE
+from payments.history import name_key
 from payments.kinds import Payments
 from payments.models import Beneficiary
 
 _CODE = Identifier(
     "code", "Code", 30, required=True, upper_case=True, help="What a row calls it, such as a supplier number."
 )
-_NAMED = replace(
+_ON_A_ROW = replace(
     _CODE,
     key="beneficiary",
     name="Saved beneficiary",
@@ -30,7 +32,6 @@ _NAMED = replace(
     help="Its code. The name, bank and account are then filled in.",
     aliases=("beneficiary code", "payee code"),
 )
-_BIC = re.compile(r"[A-Z]{6}[A-Z0-9]{2}([A-Z0-9]{3})?")
 
 
 class Beneficiaries(Listed):
@@ -66,7 +67,7 @@ class Beneficiaries(Listed):
 
 
 class SavedBeneficiaries(Extension):
-    stands_in = {"beneficiary": ("name", "bank", "account")}
+    stands_in = {_ON_A_ROW.key: ("name", "bank", "account")}
 
     def suits(self, profile: BankProfile) -> bool:
         return profile.bank_format.subject == Payments.subject
@@ -75,71 +76,82 @@ class SavedBeneficiaries(Extension):
         return isinstance(terms.kind, Payments) and "account" in terms.file_table.by_key
 
     def extend(self, terms: Terms, table: Table) -> Table:
-        is_offered = Beneficiary.objects.filter(profile=terms.profile, is_active=True).exists()
-        named: Field = replace(_NAMED, offered=is_offered, group=table.by_key["account"].group)
-        return replace(table, fields=[*table.fields, named])
+        has_any = Beneficiary.objects.filter(profile=terms.profile, is_active=True).exists()
+        # Until there are any, a sheet's own supplier numbers must not be taken for their codes.
+        claimed = {alias for field in table.fields for alias in field.aliases}
+        aliases = tuple(alias for alias in _ON_A_ROW.aliases if has_any and alias not in claimed)
+        column = replace(_ON_A_ROW, offered=has_any, aliases=aliases, group=table.by_key["account"].group)
+        return replace(table, fields=[*table.fields, column])
 
     def prepare(self, terms: Terms, rows: Sequence[Row]) -> None:
-        for row, beneficiary in _named(terms, rows):
-            for key, value in _details(terms, row, beneficiary).items() if beneficiary else ():
+        for row, beneficiary in _with_beneficiaries(terms, rows):
+            if beneficiary is None:
+                continue
+            for key, value in _saved_details(terms, row, beneficiary).items():
                 if not row.has(key):
                     row.fill(key, value)
 
     def check(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
-        for row, beneficiary in _named(terms, rows):
+        named = _with_beneficiaries(terms, rows)
+        if not named:
+            return
+        checker = RowChecker(terms.file_table, terms.settings)
+        for row, beneficiary in named:
             if beneficiary is None:
-                yield error(
-                    row,
-                    "beneficiary",
-                    "unknown-beneficiary",
-                    "This profile has no beneficiary in use with this code.",
-                )
-                continue
-            for key, value in _details(terms, row, beneficiary).items():
-                if key in row and not _agree(key, row[key], _as_sent(terms, key, value)):
-                    yield error(
-                        row,
-                        key,
-                        "not-as-saved",
-                        f"Beneficiary {beneficiary} has {value} here. Leave it empty to use that.",
-                    )
+                message = "This profile has no beneficiary in use with this code."
+                yield error(row, _ON_A_ROW.key, "unknown-beneficiary", message)
+            elif not row.has("account"):  # the format has dropped it
+                message = "This kind of payment does not go to an account. Change its kind, or empty this."
+                yield error(row, _ON_A_ROW.key, "beneficiary-not-paid", message)
+            else:
+                yield from _differences(checker, row, _saved_details(terms, row, beneficiary))
 
 
-def _named(terms: Terms, rows: Sequence[Row]) -> list[tuple[Row, Beneficiary | None]]:
-    codes = [(row, tidy(row["beneficiary"]).strip().upper()) for row in rows if "beneficiary" in row]
-    saved = {
-        each.code: each
-        for lot in bulk.in_lots({code for _, code in codes})
-        for each in Beneficiary.objects.filter(profile=terms.profile, is_active=True, code__in=lot)
-    }
-    return [(row, saved.get(code)) for row, code in codes]
+def _with_beneficiaries(terms: Terms, rows: Sequence[Row]) -> list[tuple[Row, Beneficiary | None]]:
+    """The rows that name a beneficiary, each with the one in use that has that code."""
+    codes = [(row, _cleaned(_ON_A_ROW, row)) for row in rows if _ON_A_ROW.key in row]
+    in_use = Beneficiary.objects.filter(profile=terms.profile, is_active=True)
+    by_code = {each.code: each for each in bulk.among(in_use, "code", {code for _, code in codes})}
+    return [(row, by_code.get(code)) for row, code in codes]
 
 
-def _details(terms: Terms, row: Row, beneficiary: Beneficiary) -> Mapping[str, str]:
+def _saved_details(terms: Terms, row: Row, beneficiary: Beneficiary) -> dict[str, str]:
+    """By the keys of the row's fields."""
     keys = terms.file_table.by_key
-    bank_key = "bank"
-    if "bank" not in keys:  # FLEXCUBE has a field for each way of naming a bank
-        is_internal = (
-            terms.settings["kind"] == "internal"
-            or _as_sent(terms, "transaction_id", row["transaction_id"]) == "IN"
-        )
-        bank_key = (
-            "bank_branch"
-            if is_internal
-            else "swift_code"
-            if _BIC.fullmatch(beneficiary.bank)
-            else "clearing_code"
-        )
+    bank_key = "bank" if "bank" in keys else _flexcube_bank_key(terms, row)
     details = {"name": beneficiary.name, bank_key: beneficiary.bank, "account": beneficiary.account}
     return {key: value for key, value in details.items() if value and key in keys}
 
 
-def _agree(key: str, given: str, saved: str) -> bool:
-    return key_of(given, "", "") == key_of(saved, "", "") if key == "name" else given == saved
+def _flexcube_bank_key(terms: Terms, row: Row) -> str:
+    """FLEXCUBE has a field for each way of naming a bank, and a row's codes say which it uses."""
+    kind = terms.settings["kind"]
+    if kind == flexcube.MIXED:
+        kind = flexcube.KIND_OF_TRANSACTION.get(_cleaned(TRANSACTION_ID, row), "")
+    if kind == flexcube.INTERNAL:
+        return "bank_branch"
+    route = _cleaned(TRANSFER_MODE, row) if kind == flexcube.INTERNATIONAL else ""
+    return {"S": "swift_code", "B": "bank_name"}.get(route, "clearing_code")
 
 
-def _as_sent(terms: Terms, key: str, text: str) -> str:
+def _cleaned(field: Field, row: Row) -> str:
+    """For a row that may not have been checked yet."""
     try:
-        return terms.table.by_key[key].clean(text, []) if key in terms.table.by_key else text
+        return field.clean(row[field.key], [])
     except Refusal:
-        return text
+        return ""
+
+
+def _differences(checker: RowChecker, row: Row, saved: Mapping[str, str]) -> Iterator[Finding]:
+    differing = [key for key in saved if key in row and row[key] != saved[key]]
+    if not differing:
+        return
+    # The format may reshape what was saved, as when it adds a country code to a mobile number.
+    codes = {key: value for key, value in row.items() if isinstance(checker.table.by_key.get(key), Code)}
+    as_sent = Row({**codes, **saved})
+    checker.check(as_sent, [])
+    for key in differing:
+        agrees = name_key(row[key]) == name_key(as_sent[key]) if key == "name" else row[key] == as_sent[key]
+        if not agrees:
+            message = f"Beneficiary {row[_ON_A_ROW.key]} has {saved[key]} here. Leave it empty to use that."
+            yield error(row, key, "not-as-saved", message)

@@ -48,13 +48,13 @@ class Banks(Listed):
         return self.in_words(built_in[0]) if built_in and not record.pk else super().before(record, values)
 
     def put(self, record: Any, values: Mapping[str, Any]) -> None:
-        others = {
-            each.code: each for each in (*banks.directory(), *corrections()) if each.code != values["code"]
-        }
+        others = {bank.code: bank for bank in banks.corrected_directory(corrections())}
+        others.pop(values["code"], None)
         if values["replaced_by"] and values["replaced_by"] not in others:
             raise Refused(f"No other bank has the code {values['replaced_by']}. Add that one first.")
-        if twin := next((each for each in others.values() if each.bic == values["bic"]), None):
-            raise Refused(f"That BIC belongs to {twin}.")
+        for other in others.values():
+            if other.bic == values["bic"]:
+                raise Refused(f"That BIC belongs to {other}.")
         super().put(record, values)
 
 
@@ -70,8 +70,9 @@ class CorrectedDirectory(Extension):
         return True
 
     def extend(self, terms: Terms, table: Table) -> Table:
-        if not any(isinstance(each, banks.BankField) for each in table.fields) or not (own := corrections()):
+        if not any(isinstance(each, banks.BankField) for each in table.fields):
             return table
+        own = corrections()
         fields = [
             replace(each, corrections=own) if isinstance(each, banks.BankField) else each
             for each in table.fields

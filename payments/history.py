@@ -1,123 +1,197 @@
 """Keeps what each profile's past payments say of its payees, so that a check never reads them all."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from operator import attrgetter
+from typing import Any, NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from bankops import bulk
-from bankops.batches.models import FAILURES, Batch, RowStatus
+from bankops.batches.models import FAILURES, Batch, BatchRow, RowStatus
 from bankops.records.characters import simplify
 from bankops.records.collector import collector_paused
 from payments.models import Payee
 
-Key = tuple[str, str, str]  # name, account and bank
+_COMPARED_LENGTH = 35  # as much of a name as every format keeps in its name field
 _CLOSED = re.compile(r"\bclosed\b", re.IGNORECASE)
+
+
+class PayeeKey(NamedTuple):
+    name: str  # as `name_key` gives it
+    account: str
+    bank: str
+
+    @property
+    def account_at_bank(self) -> tuple[str, str]:
+        return self.account, self.bank
+
+
+def name_key(name: str) -> str:
+    """The same for a name in any order of words, case, accents and punctuation."""
+    words = name.lower().split()
+    if not (name.isascii() and "".join(words).isalnum()):  # most names have nothing more to simplify
+        words = list(filter(None, map(simplify, name.split())))
+    return " ".join(sorted(words))
+
+
+def payee_key(name: str, account: str, bank: str) -> PayeeKey:
+    return PayeeKey(name_key(name[:_COMPARED_LENGTH]), account, bank)
 
 
 @dataclass(slots=True)
 class Past:
+    """The columns of a `Payee`, without the cost of a model instance."""
+
+    id: int | None = None
     highest: str = ""
-    only_batch_id: int | None = None
     is_known: bool = False
     closed_in_id: int | None = None
     registered_name: str = ""
     registered_name_seen: str = ""
 
-    def highest_in(self, currency: str) -> Decimal | None:
-        held = dict(each.split(" ") for each in self.highest.split(",") if each)
-        return Decimal(held[currency]) if currency in held else None
+    def highest_in(self, currency: str) -> Decimal:
+        return Decimal(self._highest_by_currency().get(currency, 0))
+
+    def count_payment(self, amount: str, currency: str) -> None:
+        self.is_known = True
+        highest = self._highest_by_currency()
+        if Decimal(amount) > Decimal(highest.get(currency, 0)):
+            highest[currency] = amount
+            self.highest = ",".join(map(" ".join, highest.items()))
+
+    def _highest_by_currency(self) -> dict[str, str]:
+        return dict(entry.split(" ") for entry in self.highest.split(",") if entry)
 
 
-_COLUMNS = tuple(field.name for field in fields(Past))
+_COLUMNS = tuple(field.name for field in fields(Past) if field.name != "id")
 _values_of = attrgetter(*_COLUMNS)
 
 
-def key_of(name: str, account: str, bank: str) -> Key:
-    words = name.lower().split()
-    if not (name.isascii() and "".join(words).isalnum()):  # most names have nothing more to simplify
-        words = list(filter(None, map(simplify, name.split())))
-    return " ".join(sorted(words)), account, bank
+def pays_out(settings: Mapping[str, str]) -> bool:
+    """A collection has payers, not payees, and is no part of this history."""
+    return settings.get("payment_type") != "collection"
 
 
-def pasts(profile_id: int, column: str, wanted: Collection[str]) -> Iterator[tuple[Key, Past, int]]:
-    held = Payee.objects.filter(profile_id=profile_id).values_list("name", "account", "bank", "pk", *_COLUMNS)
-    for record in bulk.among(held, column, wanted):
-        yield record[:3], Past(*record[4:]), record[3]
+def pasts_by_name(profile_id: int, names: Collection[str]) -> dict[PayeeKey, Past]:
+    return _pasts(profile_id, "name", names)
+
+
+def pasts_by_account(profile_id: int, accounts: Collection[str]) -> dict[PayeeKey, Past]:
+    return _pasts(profile_id, "account", accounts)
+
+
+def _pasts(profile_id: int, column: str, wanted: Collection[str]) -> dict[PayeeKey, Past]:
+    stored = Payee.objects.filter(profile_id=profile_id).values_list(*PayeeKey._fields, "id", *_COLUMNS)
+    return {
+        PayeeKey(name, account, bank): Past(*columns)
+        for name, account, bank, *columns in bulk.among(stored, column, wanted)
+    }
+
+
+class _SentRow(NamedTuple):
+    """The columns of a `BatchRow` that bear on its payee."""
+
+    batch_id: int
+    number: int
+    name: str
+    account: str
+    bank: str
+    amount: str
+    currency: str
+    status: str
+    is_withdrawn: bool
+    reason: str
+    registered_name: str
+
+    @property
+    def payee(self) -> PayeeKey:
+        return payee_key(self.name, self.account, self.bank)
+
+    @property
+    def did_not_go(self) -> bool:
+        return self.status in FAILURES if self.status else self.is_withdrawn
 
 
 @collector_paused()
-def note(batch: Batch, numbers: Collection[int] | None) -> None:
-    """The batch has been sent, or these rows have been answered."""
-    columns = (
-        "number",
-        "name",
-        "account",
-        "bank",
-        "amount",
-        "currency",
-        "status",
-        "reason",
-        "registered_name",
-    )
-    sent = batch.rows.exclude(status=RowStatus.LEFT_OUT).exclude(amount="")
-    lots = (
-        [sent]
-        if numbers is None
-        else [sent.filter(account__in=lot) for lot in bulk.in_lots(_with_news(batch))]
-    )
-    rows = [
-        (key_of(*row[1:4]), row[4:])
-        for lot in lots
-        for row in lot.order_by("number").values_list(*columns)
-        if numbers is None or row[0] in numbers
-    ]
-    held = {key: (past, pk) for key, past, pk in pasts(batch.profile_id, "name", {row[0][0] for row in rows})}
-    before = {pk: _values_of(past) for past, pk in held.values()}
-    changed: dict[Key, Past] = {}
-    for key, (amount, currency, status, reason, registered_name) in rows:
-        past = changed.setdefault(key, held[key][0] if key in held else Past())
-        if status in FAILURES:
-            _failed(past, batch.pk, reason)
+def update(batch: Batch, numbers: Collection[int] | None) -> None:
+    """The whole batch has been sent or cancelled, or these rows of it have been answered."""
+    if numbers is None:
+        rows = list(map(_SentRow._make, _payment_rows().filter(batch=batch)))
+    else:
+        rows = [row for row in _rows_with_news(batch) if row.number in numbers]
+    payees = [row.payee for row in rows]
+    pasts = pasts_by_name(batch.profile_id, {payee.name for payee in payees})
+    before = {payee: _values_of(past) for payee, past in pasts.items()}
+
+    if numbers is None:
+        _mark_names_seen(pasts[payee] for payee in payees if payee in pasts)
+    to_recount = {}
+    for row, payee in zip(rows, payees, strict=True):
+        past = pasts.setdefault(payee, Past())
+        if row.did_not_go:
+            to_recount[payee] = past
         else:
-            _went(past, batch.pk, Decimal(amount), currency, status)
-        if numbers is None and past.registered_name:  # its checker was shown that flag
-            past.registered_name, past.registered_name_seen = "", past.registered_name
-        if (
-            registered_name not in ("", past.registered_name_seen)
-            and key_of(registered_name, "", "")[0] != key[0]
-        ):
-            past.registered_name = registered_name
-    after = ((_values_of(past), pk) for past, pk in held.values())
-    bulk.update(Payee, _COLUMNS, ((*values, pk) for values, pk in after if values != before[pk]))
-    new = ((batch.profile_id, *key, *_values_of(past)) for key, past in changed.items() if key not in held)
-    bulk.insert(Payee, ("profile_id", "name", "account", "bank", *_COLUMNS), new, unless_there=True)
+            past.count_payment(row.amount, row.currency)
+        if row.status:
+            _note_answer(past, row)
+    if to_recount:
+        _recount(batch.profile_id, to_recount)
+    changed = {payee: past for payee, past in pasts.items() if _values_of(past) != before.get(payee)}
+    _store(batch.profile_id, changed)
 
 
-def _with_news(batch: Batch) -> set[str]:
-    """The accounts of which an answer can say more than was noted when the batch was sent."""
-    unusual = batch.rows.filter(Q(status__in=FAILURES) | ~Q(registered_name=""))
-    in_question = Payee.objects.filter(
+def _payment_rows() -> QuerySet[BatchRow, tuple[Any, ...]]:
+    rows = BatchRow.objects.exclude(status=RowStatus.LEFT_OUT).exclude(amount="")
+    return rows.values_list(*_SentRow._fields)
+
+
+def _rows_with_news(batch: Batch) -> Iterator[_SentRow]:
+    """Those of which an answer can say more than was noted when the batch was sent."""
+    unusual_rows = batch.rows.filter(Q(status__in=FAILURES) | ~Q(registered_name=""))
+    open_questions = Payee.objects.filter(
         Q(is_known=False) | Q(closed_in_id__isnull=False), profile=batch.profile_id
     )
-    return {*unusual.values_list("account", flat=True), *in_question.values_list("account", flat=True)}
+    accounts = {
+        *unusual_rows.values_list("account", flat=True),
+        *open_questions.values_list("account", flat=True),
+    }
+    return map(_SentRow._make, bulk.among(_payment_rows().filter(batch=batch), "account", accounts))
 
 
-def _went(past: Past, batch_id: int, amount: Decimal, currency: str, status: str) -> None:
-    past.only_batch_id = batch_id if not past.is_known or past.only_batch_id == batch_id else None
-    past.is_known = True
-    if amount > (past.highest_in(currency) or 0):
-        others = [each for each in past.highest.split(",") if each and each.split(" ")[0] != currency]
-        past.highest = ",".join([*others, f"{currency} {amount:f}"])
-    if status == RowStatus.ACCEPTED:
+def _mark_names_seen(pasts: Iterable[Past]) -> None:
+    """The batch's checker was shown these registered names, and each is flagged only once."""
+    for past in pasts:
+        if past.registered_name:
+            past.registered_name_seen, past.registered_name = past.registered_name, ""
+
+
+def _note_answer(past: Past, row: _SentRow) -> None:
+    if row.status == RowStatus.ACCEPTED:
         past.closed_in_id = None
+    elif row.status in FAILURES and _CLOSED.search(row.reason):
+        past.closed_in_id = row.batch_id
+    is_news = row.registered_name not in ("", past.registered_name_seen)
+    if is_news and name_key(row.registered_name) != name_key(row.name):
+        past.registered_name = row.registered_name
 
 
-def _failed(past: Past, batch_id: int, reason: str) -> None:
-    if past.only_batch_id == batch_id:
+def _recount(profile_id: int, pasts: Mapping[PayeeKey, Past]) -> None:
+    """Takes back payments that did not go, by counting these payees' other payments again."""
+    for past in pasts.values():
         past.is_known, past.highest = False, ""
-    if _CLOSED.search(reason):
-        past.closed_in_id = batch_id
+    batches = Batch.objects.filter(profile=profile_id, sent_at__isnull=False)
+    sent = {pk for pk, settings in batches.values_list("pk", "settings") if pays_out(settings)}
+    accounts = {payee.account for payee in pasts}
+    for row in map(_SentRow._make, bulk.among(_payment_rows(), "account", accounts)):
+        if row.batch_id in sent and not row.did_not_go and row.payee in pasts:
+            pasts[row.payee].count_payment(row.amount, row.currency)
+
+
+def _store(profile_id: int, pasts: Mapping[PayeeKey, Past]) -> None:
+    changed = ((*_values_of(past), past.id) for past in pasts.values() if past.id)
+    bulk.update(Payee, _COLUMNS, changed)
+    new = ((profile_id, *payee, *_values_of(past)) for payee, past in pasts.items() if not past.id)
+    bulk.insert(Payee, ("profile_id", *PayeeKey._fields, *_COLUMNS), new, unless_there=True)

@@ -62,9 +62,6 @@ class Payee(models.Model):
     account = models.TextField()
     bank = models.TextField()
     highest = models.TextField(help_text="In each currency, as: SGD 19.99,USD 5.00")
-    only_batch_id = models.BigIntegerField(
-        null=True, help_text="While one batch is all that we know it from."
-    )
     is_known = models.BooleanField(help_text="A payment to it has gone out and not failed.")
     closed_in_id = models.BigIntegerField(null=True, help_text="The batch that was last returned as closed.")
     registered_name = models.TextField(

@@ -88,12 +88,6 @@ class Migration(migrations.Migration):
                 ("account", models.TextField()),
                 ("bank", models.TextField()),
                 ("highest", models.TextField(help_text="In each currency, as: SGD 19.99,USD 5.00")),
-                (
-                    "only_batch_id",
-                    models.BigIntegerField(
-                        help_text="While one batch is all that we know it from.", null=True
-                    ),
-                ),
                 ("is_known", models.BooleanField(help_text="A payment to it has gone out and not failed.")),
                 (
                     "closed_in_id",

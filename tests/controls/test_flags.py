@@ -1,17 +1,18 @@
 from datetime import timedelta
-from decimal import Decimal
 
 import pytest
 
-from bankops.batches import review
+from bankops.approvals.proposals import decide
+from bankops.batches import cancelling, review
 from bankops.batches.models import Batch
 from bankops.records.rows import Row
 from bankops.refusal import Refused
-from payments import history
 from payments.formats.uob.samples import fate_file
 from tests.office import CLOSED, PAID, PAYEES, client_of, fresh, rows_of, sheet, table
 
 LIM, ARUN, HARBOUR = PAYEES
+ARUN_ELSEWHERE = (ARUN[0], "OCBC", "500123456001", "1200.00", "X")
+OVER_THE_LIMIT = ("1", "1207")
 
 
 def flags(batch):
@@ -37,7 +38,7 @@ def test_an_ordinary_monthly_payroll_is_quiet(office, paid_last_month):
 @pytest.mark.parametrize(
     ("row", "expected"),
     [
-        ((ARUN[0], "OCBC", "500123456001", "1200.00", "X"), ["flag-changed-account"]),
+        (ARUN_ELSEWHERE, ["flag-changed-account"]),
         ((ARUN[0], "DBS", ARUN[2], "1100.00", "X"), ["flag-changed-account"]),
         (("Noor Aziz", "OCBC", "500123456001", "1200.00", "X"), ["flag-new-payee"]),
         (("Noor Aziz", *ARUN[1:3], "10.00", "X"), ["flag-new-payee", "flag-shared-account"]),
@@ -74,30 +75,20 @@ def test_an_account_returned_as_closed_is_flagged(office, days_pass):
 
 
 def test_a_registered_name_that_differed_is_flagged_once(office, days_pass):
-    def pay():
-        row = {
-            "Name": "Noor Aziz",
-            "PayNow type": "MSISDN",
-            "PayNow ID": "91234567",
-            "Amount": "5",
-            "End to End ID": str(len(seen)),
-        }
-        seen.append(batch := office.sent(content=table(row), service="paynow-fast"))
+    row = {"Name": "Noor Aziz", "PayNow type": "MSISDN", "PayNow ID": "91234567", "Amount": "5"}
+    flags_by_month = []
+    for _ in range(3):
+        batch = office.sent(content=table(row), service="paynow-fast")
+        flags_by_month.append(flags(batch))
         answered = [Row(each | {"ultimate_name": "TAN AH KOW"}) for each in rows_of(batch)]
         office.upload(*fate_file(batch.bank_file.as_sent, answered, [PAID]))
         days_pass(28)
-
-    seen = []
-    for _ in range(3):
-        pay()
-    assert [flags(batch) for batch in seen] == [[], [(2, "flag-registered-name")], []]
+    assert flags_by_month == [[], [(2, "flag-registered-name")], []]
 
 
 def test_the_approval_needs_the_flags_ticked_and_records_them(office):
-    batch, client = (
-        office.submitted(content=sheet([*PAYEES, (*ARUN[:4], "OTHER")])),
-        client_of(office.checker),
-    )
+    batch = office.submitted(content=sheet([*PAYEES, (*ARUN[:4], "OTHER")]))
+    client = client_of(office.checker)
     client.post(f"/batch/{batch.pk}/approve/", {"version": batch.version})
     assert fresh(batch).state == "awaiting"
     client.post(f"/batch/{batch.pk}/approve/", {"version": batch.version, "flags_seen": "on"})
@@ -140,8 +131,35 @@ def test_a_match_in_another_profile_is_flagged_only_for_a_maker_who_has_both(off
     assert [(2, "flag-recent") in each for each in found] == [False, True]
 
 
-def test_the_most_that_a_payee_has_had_is_kept_for_each_currency():
-    past = history.Past()
-    for currency, amount in (("USD", "100"), ("EUR", "70"), ("USD", "90")):
-        history._went(past, 1, Decimal(amount), currency, "")
-    assert [past.highest_in(each) for each in ("USD", "EUR", "SGD")] == [100, 70, None]
+def test_staff_numbers_are_not_taken_for_invoices_when_most_of_the_pay_varies(office, paid_last_month):
+    overtime = [(*LIM[:3], "25.00", LIM[4]), ARUN, (*HARBOUR[:3], "0.40", HARBOUR[4])]
+    assert flags(office.draft(sheet(overtime))) == []
+
+
+def test_an_account_whose_only_batch_was_cancelled_is_still_a_changed_one(office, paid_last_month):
+    batch = office.sent(content=sheet([ARUN_ELSEWHERE]))
+    proposal = cancelling.cancel(batch.pk, office.maker, "The bank deleted it.")
+    decide(proposal.pk, office.checker, approve=True)
+    assert flags(office.draft(sheet([ARUN_ELSEWHERE]))) == [(2, "flag-changed-account")]
+
+
+def test_an_amount_that_was_rejected_is_not_the_most_that_a_payee_has_had(office, paid_last_month):
+    office.fate(office.sent(content=sheet([(*ARUN[:3], "120000.00", "A")])), OVER_THE_LIMIT)
+    flag = office.draft(sheet([(*ARUN[:3], "12000.00", "B")])).findings.get(code="flag-large-amount")
+    assert "SGD 1,200.00" in flag.message
+
+
+def test_a_payee_is_known_when_one_of_two_payments_went_through(office, days_pass):
+    rows = [LIM, ARUN, (*ARUN[:3], "50.00", "SECOND")]
+    office.fate(office.sent(content=sheet(rows)), PAID, PAID, OVER_THE_LIMIT)
+    days_pass(28)
+    assert flags(office.draft(sheet([(*ARUN[:4], "NEXT")]))) == []
+
+
+def test_a_name_that_continues_in_the_address_is_one_payee_from_upload_to_approval(office, days_pass):
+    profile = office.add_profile("scb-ipayment")
+    row = {"Payment Type": "ACH", "Name": "Konkan Packaging and Printing Works Private Limited"}
+    row |= {"BIC": "DBSSSGSGXXX", "Account": "0077180612", "Currency": "SGD", "Amount": "5.00"}
+    office.sent(content=table(row), profile=profile)
+    days_pass(28)
+    assert flags(office.approved(content=table(row), profile=profile)) == []

@@ -34,9 +34,14 @@ def directory() -> list[Bank]:
         return [Bank(**row) for row in csv.DictReader(file)]
 
 
+def corrected_directory(corrections: Sequence[Bank]) -> list[Bank]:
+    """Each correction adds a bank, or replaces the built-in one with its code."""
+    return list({bank.code: bank for bank in (*directory(), *corrections)}.values())
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BankField(Identifier):
-    corrections: tuple[Bank, ...] = ()  # each adds a bank, or replaces the built-in one with its code
+    corrections: tuple[Bank, ...] = ()
 
     def clean(self, text: str, remarks: list[Remark]) -> str:
         bic, is_listed = _resolve(self.corrections, text)
@@ -56,7 +61,7 @@ def _resolve(corrections: tuple[Bank, ...], text: str) -> tuple[str, bool]:
 
 @lru_cache(maxsize=2)
 def _finder(corrections: tuple[Bank, ...]) -> "_Finder":
-    return _Finder(list({bank.code: bank for bank in (*directory(), *corrections)}.values()))
+    return _Finder(corrected_directory(corrections))
 
 
 class _Finder:
@@ -65,6 +70,7 @@ class _Finder:
         self._by_name = {reduce: self._index(reduce) for reduce in (simplify, _without_formalities)}
 
     def resolve(self, text: str) -> tuple[str, bool]:
+        """The BIC, and whether it is in the list."""
         if not text:
             return "", False
         if _BIC.fullmatch(compact := text.replace(" ", "")):

@@ -1,0 +1,91 @@
+"""Flags for payments that depart from what the profile has paid before."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from decimal import Decimal
+
+from bankops.records.findings import Finding, Severity
+from bankops.records.money import display
+from bankops.records.rows import mask
+from payments import history
+from payments.flags.payment import Payment
+from payments.history import Past, PayeeKey
+from payments.models import Payee
+
+TIMES_THE_HIGHEST = 3
+_MOST_ACCOUNTS_SHOWN = 3
+
+
+def against_history(profile_id: int, payments: Sequence[Payment]) -> Iterator[Finding]:
+    payees = _Payees(profile_id, {payment.payee for payment in payments})
+    if payments and not payees.any_was_paid:
+        yield Finding(Severity.NOTE, "no-history", "This profile has paid no one yet, so every payee is new.")
+    for payment in payments:
+        if payment.payee in payees.never_paid:
+            yield from _never_paid(payment, payees)
+        if batch_id := payees.closed_in.get(payment.payee.account_at_bank):
+            message = f"Batch {batch_id} came back with this account as closed."
+            yield payment.flag("account", "closed-account", message)
+        if past := payees.pasts.get(payment.payee):
+            yield from _against_own_past(payment, past)
+
+
+class _Payees:
+    """A batch's payees, and those of the profile's history that share a name or an account with them."""
+
+    def __init__(self, profile_id: int, in_batch: set[PayeeKey]) -> None:
+        stored = Payee.objects.filter(profile_id=profile_id)
+        self.any_was_paid = stored.filter(is_known=True).exists()
+        self.pasts: dict[PayeeKey, Past] = {}
+        self.never_paid = in_batch
+        if stored.exists():
+            self._load(profile_id, in_batch)
+
+        paid = [payee for payee, past in self.pasts.items() if past.is_known]
+        self.paid_by_name: defaultdict[str, list[PayeeKey]] = defaultdict(list)
+        for payee in paid:
+            self.paid_by_name[payee.name].append(payee)
+        self.names_by_account: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
+        for payee in (*paid, *self.never_paid):
+            self.names_by_account[payee.account_at_bank].add(payee.name)
+        self.closed_in = {
+            payee.account_at_bank: past.closed_in_id
+            for payee, past in self.pasts.items()
+            if past.closed_in_id and payee.account
+        }
+
+    def _load(self, profile_id: int, in_batch: set[PayeeKey]) -> None:
+        self.pasts = history.pasts_by_name(profile_id, {payee.name for payee in in_batch})
+        self.never_paid = in_batch - {payee for payee, past in self.pasts.items() if past.is_known}
+        new_accounts = {payee.account for payee in self.never_paid if payee.account}
+        self.pasts |= history.pasts_by_account(profile_id, new_accounts)
+
+
+def _never_paid(payment: Payment, payees: _Payees) -> Iterator[Finding]:
+    """This name has not been paid at this account."""
+    payee = payment.payee
+    if payee.account and len(payees.names_by_account[payee.account_at_bank]) > 1:
+        yield payment.flag("account", "shared-account", "This account is also paid under another name.")
+    if payee.name and payee.name in payees.paid_by_name:
+        message = (
+            f"This name was paid to another account before ({_accounts(payees.paid_by_name[payee.name])}). "
+            "Confirm the change with them, on a number that you already had."
+        )
+        yield payment.flag("account", "changed-account", message)
+    elif payees.any_was_paid and "beneficiary" not in payment.row:  # two people have agreed on a saved one
+        yield payment.flag("name", "new-payee", "This profile has not paid this payee before.")
+
+
+def _accounts(payees: Collection[PayeeKey]) -> str:
+    accounts = sorted(f"{mask(payee.account)} {payee.bank}".strip() or "no account" for payee in payees)
+    return ", ".join(accounts[:_MOST_ACCOUNTS_SHOWN])
+
+
+def _against_own_past(payment: Payment, past: Past) -> Iterator[Finding]:
+    highest = past.highest_in(payment.currency)
+    if highest and Decimal(payment.amount) > highest * TIMES_THE_HIGHEST:
+        message = f"The most that this payee has had is {display(highest, payment.currency)}."
+        yield payment.flag("amount", "large-amount", message)
+    if past.registered_name:
+        message = f"Last time the bank gave this payee's name as “{past.registered_name}”."
+        yield payment.flag("name", "registered-name", message)
