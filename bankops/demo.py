@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from django.apps import apps
 from django.conf import settings
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.db import transaction
 from django.utils.module_loading import module_has_submodule
 
@@ -17,73 +18,73 @@ from bankops.records.fields import Date
 from bankops.records.files import prepare_settings
 from bankops.records.format import Format
 from bankops.records.registry import all_formats
-from bankops.records.rows import Row
+from bankops.records.rows import Row, Settings
 from bankops.records.settings import Scope
 from bankops.sheets.writing import rows_as_xlsx
+
+_ROLES_BY_NAME = {role.value: role for role in Role} | {"administrator2": Role.ADMINISTRATOR}
+# A random password needs no stretching, which would take most of a start. Logging in hashes it in full.
+_HASH_ITERATIONS = 1000
 
 
 def prepare_demo() -> list[str]:
     """Keeps what was done in an earlier run, and gives the lines to print. Passwords are new each time."""
-    lines = _people_and_profiles()
-    maker, checker = (User.objects.get(username=role.value) for role in (Role.MAKER, Role.CHECKER))
+    passwords = {name: secrets.token_hex(8) for name in _ROLES_BY_NAME}
+    samples = settings.DATA_DIR / "samples"
+    samples.mkdir(exist_ok=True)
+    with transaction.atomic():
+        people = {name: _person(name, password) for name, password in passwords.items()}
+        for bank_format in all_formats():
+            profile = _profile(bank_format)
+            profile.users.add(*people.values())
+            _write_samples(profile, samples)
     for app in apps.get_app_configs():
         if module_has_submodule(app.module, "demo"):
-            import_module(f"{app.name}.demo").make_history(maker, checker)
-    return lines
+            import_module(f"{app.name}.demo").make_history(people[Role.MAKER], people[Role.CHECKER])
+    logins = [f"  {name:16}{password}" for name, password in passwords.items()]
+    return ["Log in as:", *logins, f"Sample sheets: {samples}"]
 
 
-@transaction.atomic
-def _people_and_profiles() -> list[str]:
-    lines = ["Log in as:"]
-    people = []
-    for name, role in (*((role.value, role) for role in Role), ("administrator2", Role.ADMINISTRATOR)):
-        person, _ = User.objects.get_or_create(
-            username=name, defaults={f"is_{role}": True, "may_reveal": role is Role.AUDITOR}
-        )
-        person.set_password(password := secrets.token_hex(8))
-        person.save()
-        people.append(person)
-        lines.append(f"  {person.username:16}{password}")
-    folder = settings.DATA_DIR / "samples"
-    folder.mkdir(exist_ok=True)
-    for bank_format in all_formats():
-        profile = _profile(bank_format)
-        profile.users.add(*people)
-        _write_samples(profile, folder)
-    return [*lines, f"Sample sheets: {folder}"]
+def _person(name: str, password: str) -> User:
+    role = _ROLES_BY_NAME[name]
+    rights = {f"is_{role}": True, "may_reveal": role is Role.AUDITOR}
+    person, _ = User.objects.get_or_create(username=name, defaults=rights)
+    hasher = PBKDF2PasswordHasher()
+    person.password = hasher.encode(password, hasher.salt(), _HASH_ITERATIONS)
+    person.save()
+    return person
 
 
 def _profile(bank_format: Format) -> BankProfile:
     today = datetime.now(ZoneInfo(bank_format.time_zone)).date()
     sample, _ = prepare_settings(bank_format, bank_format.sample(today).settings, today)
+    values = {
+        "format": bank_format.name,
+        "time_zone": bank_format.time_zone_of(sample),
+        "settings": _lasting_settings(bank_format, sample, Scope.PROFILE),
+        "batch_defaults": _lasting_settings(bank_format, sample, Scope.BATCH),
+    }
+    profile, _ = BankProfile.objects.get_or_create(name=f"Demo: {bank_format.title}", defaults=values)
+    return profile
+
+
+def _lasting_settings(bank_format: Format, sample: Settings, scope: Scope) -> dict[str, str]:
+    """Without dates, or what the format suggests afresh for each batch."""
     suggested = bank_format.suggest_settings(sample, 0)
-
-    def of_scope(scope: Scope) -> dict[str, str]:
-        fields = [
-            each.field
-            for each in bank_format.settings
-            if each.scope is scope and not isinstance(each.field, Date)
-        ]
-        return {
-            field.key: sample[field.key]
-            for field in fields
-            if field.key in sample and field.key not in suggested
-        }
-
-    values = {"format": bank_format.name, "time_zone": bank_format.time_zone_of(sample)}
-    values_by_scope = {"settings": of_scope(Scope.PROFILE), "batch_defaults": of_scope(Scope.BATCH)}
-    return BankProfile.objects.get_or_create(
-        name=f"Demo: {bank_format.title}", defaults=values | values_by_scope
-    )[0]
+    fields = [setting.field for setting in bank_format.settings if setting.scope is scope]
+    keys = [field.key for field in fields if not isinstance(field, Date) and field.key not in suggested]
+    return {key: sample[key] for key in keys if key in sample}
 
 
 def _write_samples(profile: BankProfile, folder: Path) -> None:
-    bank_format = profile.bank_format
-    given, rows = bank_format.sample(profile.today())
-    table = bank_format.table(prepare_settings(bank_format, given, profile.today())[0])
-    (folder / f"{bank_format.name}.xlsx").write_bytes(rows_as_xlsx(table, rows))
+    bank_format, today = profile.bank_format, profile.today()
+    sample = bank_format.sample(today)
+    sample_settings, _ = prepare_settings(bank_format, sample.settings, today)
+    table = bank_format.table(sample_settings)
+    (folder / f"{bank_format.name}.xlsx").write_bytes(rows_as_xlsx(table, sample.rows))
 
-    faulty = [Row(row, row.number) for row in rows]
+    # Every second row loses one of the values that it needs.
+    faulty = [Row(row, row.number) for row in sample.rows]
     needed = [field.key for field in table.fields if field.must_be_given]
     for row, key in zip(faulty[1::2], needed, strict=False):
         row.pop(key, None)

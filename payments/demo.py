@@ -1,61 +1,102 @@
-"""A fortnight of made-up payments for the demo's home page. They are sent today, and dated back."""
+"""Some days of made-up payments for the demo's home page."""
 
-from datetime import timedelta
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta, tzinfo
 from random import Random
+from unittest.mock import patch
+from zoneinfo import ZoneInfo
 
-from django.utils import timezone
+from django.conf import settings
 
 from bankops.access.models import User
-from bankops.batches import drafting, review, sending
+from bankops.batches import drafting, retries, review, sending
 from bankops.batches.answers.simulating import simulate
 from bankops.batches.kinds import kind_named
 from bankops.batches.models import BankProfile, Batch
 from bankops.encryption import files
 from bankops.jobs.worker import run_due_jobs
 from bankops.records.rows import Row
+from bankops.refusal import Refused
 from bankops.sheets.writing import rows_as_csv
+from payments.formats.uob import Uob
+from payments.formats.uob.settings import next_working_day
 from payments.kinds import Payments
 
 _PROFILE = "Demo: earlier weeks"
-_DAYS_AGO = (12, 10, 9, 6, 4, 2, 1)
+_BATCHES = 7
+_SUBMITTED_AT, _APPROVED_AT, _SENT_AT, _ANSWERED_AT = time(9, 40), time(10, 25), time(10, 50), time(16, 5)
 
 
 def make_history(maker: User, checker: User) -> None:
+    if not settings.DEMO:
+        raise Refused("Only the demo can make up a history.")
     if BankProfile.objects.filter(name=_PROFILE).exists():
         return
-    like = BankProfile.objects.filter(format="uob").earliest("pk")
+    like = BankProfile.objects.filter(format=Uob.name).earliest("pk")
     profile = BankProfile.objects.create(
         name=_PROFILE, format=like.format, time_zone=like.time_zone, settings=like.settings
     )
     profile.users.set(like.users.all())
-    for days_ago in _DAYS_AGO:
-        batch = _sent(profile, Random(days_ago), maker, checker)
-        if days_ago > 1:  # the last still waits for its answer
+
+    days = _working_days_before(profile.today())
+    for day in days[:-1]:
+        batch = _send(profile, day, maker, checker)
+        with _clock_at(profile, day, _ANSWERED_AT):
             simulate(batch, maker)
-        then = timezone.now() - timedelta(days_ago)
-        Batch.objects.filter(pk=batch.pk).update(created_at=then, sent_at=then, is_put_away=days_ago > 2)
+            if day != days[-2]:  # one batch's failures stay on the home page
+                retries.put_away(batch.pk, maker)
+    _send(profile, days[-1], maker, checker)  # it still waits for its answer
 
 
-def _sent(profile: BankProfile, chance: Random, maker: User, checker: User) -> Batch:
-    kind, sample = kind_named(Payments.key), profile.bank_format.sample(profile.today())
-    settings = {"value_date": sample.settings["value_date"], "bulk_reference": "SUPPLIERS"}
-    rows = [
-        Row(
-            row
-            | {
-                "amount": f"{chance.randint(400, 4000)}.{chance.randrange(100):02}",
-                "end_to_end_id": f"INV{chance.randrange(10**6):06}",
-            }
-        )
-        for row in chance.sample(list(sample.rows), chance.randint(3, len(sample.rows)))
-    ]
-    sheet = files.store("suppliers.csv", rows_as_csv(kind.terms(profile, settings).table, rows))
-    batch = drafting.create_batch(maker, profile, kind, "Made-up history", settings, sheet)
-    for step, person in ((review.submit, maker), (review.approve, checker)):
-        run_due_jobs()
+def _working_days_before(today: date) -> list[date]:
+    days = [next_working_day(today - timedelta(21))]
+    while (day := next_working_day(days[-1])) < today:
+        days.append(day)
+    return days[-_BATCHES:]
+
+
+def _send(profile: BankProfile, day: date, maker: User, checker: User) -> Batch:
+    with _clock_at(profile, day, _SUBMITTED_AT):
+        batch = _draft(profile, day, maker)
+        review.submit(batch.pk, maker, batch.version)
+    with _clock_at(profile, day, _APPROVED_AT):
         batch.refresh_from_db()
-        step(batch.pk, person, batch.version)
-    run_due_jobs()
-    sending.download(batch.pk, maker)
-    sending.mark_sent(batch.pk, maker)
+        review.approve(batch.pk, checker, batch.version)
+        run_due_jobs()
+    with _clock_at(profile, day, _SENT_AT):
+        sending.download(batch.pk, maker)
+        sending.mark_sent(batch.pk, maker)
     return Batch.objects.get(pk=batch.pk)
+
+
+def _draft(profile: BankProfile, day: date, maker: User) -> Batch:
+    chance, suppliers = Random(day.toordinal()), list(profile.bank_format.sample(day).rows)
+    rows = [Row(supplier) for supplier in suppliers[: chance.randint(3, len(suppliers))]]
+    for row in rows:
+        row["amount"] = f"{chance.randint(1400, 4000)}.{chance.randrange(100):02}"
+        row["end_to_end_id"] = f"INV{chance.randrange(10**6):06}"
+    kind = kind_named(Payments.key)
+    given = {"value_date": day.isoformat(), "bulk_reference": "SUPPLIERS"}
+    sheet = files.store("suppliers.csv", rows_as_csv(kind.terms(profile, given).table, rows))
+    batch = drafting.create_batch(maker, profile, kind, f"Made-up suppliers, {day:%d %b}", given, sheet)
+    run_due_jobs()
+    return Batch.objects.get(pk=batch.pk)
+
+
+@contextmanager
+def _clock_at(profile: BankProfile, day: date, hour: time) -> Iterator[None]:
+    """Sets this process's clock back, before it serves anyone.
+
+    So no service needs a way to backdate, and each audit entry is sealed with the time that it shows.
+    """
+    zone = ZoneInfo(profile.time_zone)
+    setback = datetime.now(zone) - datetime.combine(day, hour, zone)
+
+    class Earlier(datetime):
+        @classmethod
+        def now(cls, tz: tzinfo | None = None) -> datetime:  # type: ignore[override]
+            return datetime.now(tz) - setback
+
+    with patch("django.utils.timezone.datetime", Earlier):
+        yield
