@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings, error, warning
-from payments.formats.uob.layout import ADDRESS_LINES, ADVICE_NAMES, MOST_SPACING
+from payments.formats.uob.advice_fields import ADDRESS_LINES, ADVICE_NAMES, MOST_SPACING
 
 
 def spaced_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -9,11 +9,16 @@ from bankops.records.documents import Document
 from bankops.records.fields import Text
 from bankops.records.rows import Row, error
 from payments.formats.uob.codes import ASK_THE_BANK, RETURN_CODES
-from payments.formats.uob.layout import FATE, FATE_WITH_ADVICE, FATES
+from payments.formats.uob.fate_layout import FATE, FATE_WITH_ADVICE, FATES
 from payments.formats.uob.structure import Framing
 
-ACKNOWLEDGEMENT = re.compile(r"\s*(\d{4}),\s*(UG[AB]I\d{6})(?:\.TXT)?[ ,]*(.*)", re.IGNORECASE)
-_FATE_NAME = re.compile(r"UG[AB]O(\d{6})(?!\d)([ORF](?![A-Z]))?")
+FATE_START = re.compile(r"1[PRC](NORMAL |EXPRESS)")
+ACKNOWLEDGEMENT = re.compile(
+    r"\s*(?P<date>\d{4}),\s*(?P<file_name>UG[AB]I\d{6})(?:\.TXT)?[ ,]*(?P<message>.*)", re.IGNORECASE
+)
+_REFUSAL = re.compile(r"Rec\s*#:?,\s*(?P<record>\d*),(?P<reason>.+)", re.IGNORECASE)
+_SEEN_BEFORE = re.compile("duplicat|already", re.IGNORECASE)
+_FATE_NAME = re.compile(r"UG[AB]O(?P<day_and_sequence>\d{6})(?!\d)(?P<letter>[ORF](?![A-Z]))?")
 _ACKNOWLEDGEMENT_FIELDS = (
     Text("date", "Month and Day", 4),
     Text("file_name", "Filename", 10),
@@ -21,6 +26,10 @@ _ACKNOWLEDGEMENT_FIELDS = (
 )
 _OUTCOME_FIELDS = (Text("status", "Outcome", 8), Text("reason", "Reason", 200))
 
+_REASONS_BY_STATUS = {
+    "pending": "UOB does not know yet. Look at the statement to see whether it went.",
+    "stopped": "It was stopped before it went.",
+}
 _ASK_BEFORE_PAYING_AGAIN = (
     "Do not send these again yet. Ask UOB, or look at the statement: was an earlier copy paid? "
     "If it was, upload its fate file. If nothing was paid, have a second person confirm that here."
@@ -41,9 +50,8 @@ def _read_acknowledgement(document: Document) -> Answer:
     rows = []
     for number, line in document.lines("latin-1"):
         if match := ACKNOWLEDGEMENT.match(line):
-            rows.append(
-                Row({"date": match[1], "file_name": match[2].upper(), "message": match[3].strip()}, number)
-            )
+            values = {"file_name": match["file_name"].upper(), "message": match["message"].strip()}
+            rows.append(Row({"date": match["date"], **values}, number))
         elif line.strip():
             document.fault("not-an-acknowledgement", "This line is not part of an acknowledgement.", number)
     if len({row["file_name"] for row in rows}) != 1:
@@ -52,8 +60,9 @@ def _read_acknowledgement(document: Document) -> Answer:
     answer = Answer("Acknowledgement", _ACKNOWLEDGEMENT_FIELDS, rows, {"short_name": rows[0]["file_name"]})
     answer.is_acknowledgement = True
     messages = [row["message"] for row in rows]
-    if refusals := [match for text in messages if (match := re.match(r"(?i)Rec\s*#:?,\s*(\d*),(.+)", text))]:
-        _refuse(answer, "; ".join(f"{match[2].strip()} (record {match[1]})" for match in refusals))
+    if refusals := list(filter(None, map(_REFUSAL.match, messages))):
+        reasons = (f"{refusal['reason'].strip()} (record {refusal['record']})" for refusal in refusals)
+        _refuse(answer, "; ".join(reasons), document.name)
     elif any(re.fullmatch(r"(?i)has been accepted\.?", text) for text in messages):
         answer.verdict, answer.reason = Verdict.ACCEPTED, "UOB accepted the file for processing."
     elif all(re.fullmatch(r"(?i)has been received\.?", text) for text in messages):
@@ -66,9 +75,9 @@ def _read_acknowledgement(document: Document) -> Answer:
     return answer
 
 
-def _refuse(answer: Answer, reason: str) -> None:
+def _refuse(answer: Answer, reason: str, name: str) -> None:
     answer.verdict, answer.reason = Verdict.REFUSED, f"UOB refused the file: {reason}."
-    if "duplicate" in reason.lower():
+    if _SEEN_BEFORE.search(reason) or "_DUP" in name.upper():
         answer.doubt, answer.advice = _SECOND_COPY, _ASK_BEFORE_PAYING_AGAIN
     else:
         answer.advice = "Nothing was paid. Mend what the bank names, then move the rows to a new draft."
@@ -82,7 +91,7 @@ def _read_fate(document: Document) -> Answer:
     about = dict(layout.header.read(framing.header, 1, document))
     about["advice"] = "true" if layout is FATE_WITH_ADVICE else "false"
     if named := _FATE_NAME.search(document.name.upper()):
-        about |= {"day_and_sequence": named[1], "letter": named[2] or ""}
+        about |= named.groupdict("")
     items = [layout.detail.read(line, number, document) for number, line in framing.body("2")]
     for item in items:
         if item["fate"] not in FATES:
@@ -99,11 +108,15 @@ def _read_fate(document: Document) -> Answer:
 
 
 def trailer_totals(items: Sequence[Row]) -> dict[str, Decimal | int]:
-    totals: dict[str, Decimal | int] = {}
-    for prefix, fates in [("", FATES), *((f"{name}_", {digit: name}) for digit, name in FATES.items())]:
-        amounts = [item.decimal("amount") for item in items if item["fate"] in fates]
-        totals |= {f"{prefix}total": sum(amounts, Decimal("0.00")), f"{prefix}count": len(amounts)}
+    totals = _total_and_count("", items)
+    for digit, fate in FATES.items():
+        totals |= _total_and_count(f"{fate}_", [item for item in items if item["fate"] == digit])
     return totals
+
+
+def _total_and_count(prefix: str, items: Sequence[Row]) -> dict[str, Decimal | int]:
+    total = sum((item.decimal("amount") for item in items), Decimal("0.00"))
+    return {f"{prefix}total": total, f"{prefix}count": len(items)}
 
 
 def _judge_whole_file(answer: Answer, letter: str) -> None:
@@ -128,12 +141,12 @@ def _judge_whole_file(answer: Answer, letter: str) -> None:
 
 
 def _reason(item: Row, answer: Answer) -> str:
-    code = item["return_code"].strip()
-    reason = {
-        "rejected": RETURN_CODES.get(code, ASK_THE_BANK) if code else answer.reason or "UOB gave no reason.",
-        "pending": "UOB does not know yet. Look at the statement to see whether it went.",
-        "stopped": "It was stopped before it went.",
-    }.get(item["status"], "")
+    if item["status"] != "rejected":
+        reason = _REASONS_BY_STATUS.get(item["status"], "")
+    elif code := item["return_code"].strip():
+        reason = RETURN_CODES.get(code, ASK_THE_BANK)
+    else:
+        reason = answer.reason or "UOB gave no reason."
     if item["advice_not_sent"]:
         reason = f"{reason} The advice was not sent: {item['advice_not_sent']}".strip()
     return reason

@@ -5,17 +5,21 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from bankops.records.documents import LINE_ENDINGS, Document
-from bankops.records.findings import Finding, Severity
+from bankops.records.findings import Finding, Severity, fault
 from bankops.records.rows import Row, Settings, error, total_of, warning
 from payments.formats.uob.advice import spaced_lines
+from payments.formats.uob.advice_fields import MOST_SPACING
 from payments.formats.uob.codes import PAYMENT_TYPES, SERVICES
 from payments.formats.uob.hashing import HashTotal
-from payments.formats.uob.layout import ADVICE_LINE, MOST_SPACING, PLAIN, WITH_ADVICE, UploadLayout
+from payments.formats.uob.layout import ADVICE_LINE, PLAIN, WITH_ADVICE, UploadLayout
 from payments.formats.uob.settings import SETTINGS, payment_type_of, service_of
 from payments.formats.uob.structure import Framing
 
 SOFTWARE_LABEL = "BANKOPS"
-UPLOAD_NAME = re.compile(r"UG([AB])I(\d{4})(\d\d)")
+UPLOAD_START = re.compile(r"1UG[AB]I|1.{10}[PRC](NORMAL |EXPRESS)")
+_UPLOAD_NAME = re.compile(r"UG(?P<letter>[AB])I(?P<day>\d{4})(?P<sequence>\d\d)")
+_SERVICE_BY_CODES = {(service.service_type, service.mode): key for key, service in SERVICES.items()}
+_TYPE_BY_LETTER = {payment_type.letter: key for key, payment_type in PAYMENT_TYPES.items()}
 _SETTING_KEYS = {setting.field.key for setting in SETTINGS}
 
 
@@ -48,12 +52,12 @@ def write(settings: Settings, payments: Sequence[Row]) -> Iterator[bytes]:
     def encoded(line: str) -> bytes:
         return (line + end).encode("ascii")
 
-    yield (
-        header := encoded(layout.header.write(header_values(settings) | {"file_name": short_name(settings)}))
-    )
+    header = encoded(layout.header.write(header_values(settings) | {"file_name": short_name(settings)}))
+    yield header
     hash_total = HashTotal(header, payment_type_of(settings).hash_code)
     for payment in payments:
-        yield (detail := encoded(layout.detail.write(payment)))
+        detail = encoded(layout.detail.write(payment))
+        yield detail
         hash_total.add(detail)
         if "advice_text" in payment:
             for spacing, text in spaced_lines(payment["advice_text"]):
@@ -89,63 +93,62 @@ def read(document: Document) -> Iterator[Row]:
     framing.verify_trailer(layout.trailer, {"total": total, "count": count, "hash": hash_total.value})
 
 
+def check_written_on(document: Document) -> Iterator[Finding]:
+    if document.written_on and document.written_on > document.settings.today:
+        yield fault("date-future", "The header's File Creation Date is later than today.", 1)
+
+
 def _layout_of(header: str) -> UploadLayout:
-    if named := UPLOAD_NAME.match(header, 1):
-        return WITH_ADVICE if named[1] == "A" else PLAIN
+    if named := _UPLOAD_NAME.match(header, 1):
+        return WITH_ADVICE if named["letter"] == "A" else PLAIN
     return WITH_ADVICE if len(header) > PLAIN.header.length else PLAIN
 
 
 def _read_header(layout: UploadLayout, line: str, document: Document) -> None:
     header = layout.header.read(line, 1, document)
-    said = {field.key: header[field.key] for field in layout.header.fields if field.key in _SETTING_KEYS}
-    said["advice"] = "true" if layout is WITH_ADVICE else "false"
-    pair = header["service_type"], header["mode"]
-    said["service"] = next(
-        (key for key, each in SERVICES.items() if (each.service_type, each.mode) == pair), ""
-    )
-    said["payment_type"] = next(
-        (key for key, each in PAYMENT_TYPES.items() if each.letter == header["payment_letter"]), ""
-    )
-    if not said["service"]:
+    stated = {field.key: header[field.key] for field in layout.header.fields if field.key in _SETTING_KEYS}
+    stated["advice"] = "true" if layout is WITH_ADVICE else "false"
+    stated["service"] = _SERVICE_BY_CODES.get((header["service_type"], header["mode"]), "")
+    stated["payment_type"] = _TYPE_BY_LETTER.get(header["payment_letter"], "")
+    if named := _UPLOAD_NAME.fullmatch(header["file_name"]):
+        stated["sequence"] = str(int(named["sequence"]))
+    document.settings = document.settings.but(**stated)
+    document.written_on = header.day("creation_date")
+    document.findings += _check_header(layout, header)
+    document.findings += _check_name(header, document.name)
+
+
+def _check_header(layout: UploadLayout, header: Row) -> Iterator[Finding]:
+    if (header["service_type"], header["mode"]) not in _SERVICE_BY_CODES:
         message = "Service Type and Processing Mode together name none of UOB's six services."
-        document.findings.append(error(header, "mode", "unknown-service", message))
-    if not said["payment_type"]:
-        document.findings.append(
-            error(header, "payment_letter", "unknown-code", "Payment Type must be P, R or C.")
-        )
+        yield error(header, "mode", "unknown-service", message)
+    if header["payment_letter"] not in _TYPE_BY_LETTER:
+        yield error(header, "payment_letter", "unknown-code", "Payment Type must be P, R or C.")
     for field in layout.header.fields:
         if (field.required or field.key == "creation_date") and not header.has(field.key):
-            document.findings.append(error(header, field.key, "missing", f"The header has no {field.name}."))
-    if named := UPLOAD_NAME.fullmatch(header["file_name"]):
-        said["sequence"] = str(int(named[3]))
-    document.findings += _check_name_and_date(header, document)
-    document.settings = document.settings.but(**said)
-    document.written_on = header.day("creation_date")
-
-
-def _check_name_and_date(header: Row, document: Document) -> Iterator[Finding]:
-    created, name = header.day("creation_date"), header["file_name"]
-    if not (named := UPLOAD_NAME.fullmatch(name)):
-        yield error(
-            header, "file_name", "bad-name", "The header's File Name must be UGAI or UGBI, then ddmmNN."
-        )
-    elif not re.fullmatch(rf"(?i){name}\.txt|[A-Z]{{2}}_{name}_[A-Z0-9]{{11}}\.txt", document.name):
-        # Under another file's name it would be sent wrongly. Any other name is taken for that of a copy.
-        report = (
-            error
-            if UPLOAD_NAME.search(document.name.upper()) and name not in document.name.upper()
-            else warning
-        )
-        yield report(
-            header, "file_name", "name-mismatch", f"UOB takes this file only under the name {name}.txt."
-        )
-    if created and named and named[2] != f"{created:%d%m}":
-        yield error(
-            header, "file_name", "name-date", "The name's day and month are not those of the creation date."
-        )
-    if created and created > (header.day("value_date") or created):
+            yield error(header, field.key, "missing", f"The header has no {field.name}.")
+    created, value_date = header.day("creation_date"), header.day("value_date")
+    if created and value_date and created > value_date:
         message = "The creation date may not be later than the value date."
         yield error(header, "creation_date", "date-order", message)
+
+
+def _check_name(header: Row, name_of_file: str) -> Iterator[Finding]:
+    name = header["file_name"]
+    if not (named := _UPLOAD_NAME.fullmatch(name)):
+        message = "The header's File Name must be UGAI or UGBI, then ddmmNN."
+        yield error(header, "file_name", "bad-name", message)
+        return
+    if not re.fullmatch(rf"(?i){name}\.txt|[A-Z]{{2}}_{name}_[A-Z0-9]{{11}}\.txt", name_of_file):
+        # Under another file's name it would be sent wrongly. Any other name is taken for that of a copy.
+        has_anothers_name = _UPLOAD_NAME.search(name_of_file.upper()) and name not in name_of_file.upper()
+        report = error if has_anothers_name else warning
+        message = f"UOB takes this file only under the name {name}.txt."
+        yield report(header, "file_name", "name-mismatch", message)
+    created = header.day("creation_date")
+    if created and named["day"] != f"{created:%d%m}":
+        message = "The name's day and month are not those of the creation date."
+        yield error(header, "file_name", "name-date", message)
 
 
 def _read_advice_line(payment: Row | None, line: str, number: int, document: Document) -> None:

@@ -8,61 +8,69 @@ from bankops.records.characters import simplify
 from bankops.records.findings import Finding, fault
 from bankops.records.rows import Row
 from payments.formats.uob.answers import doubt_about
+from payments.formats.uob.fate_layout import FATE
 from payments.formats.uob.file import header_values, short_name
-from payments.formats.uob.layout import FATE
 from payments.formats.uob.settings import service_of
 
-_ECHOED = ("payment_letter", "service_type", "mode", "account_number", "creation_date", "value_date")
+_ECHOED_EXACTLY = ("payment_letter", "service_type", "mode", "account_number", "creation_date", "value_date")
 _Key = tuple[str, ...]
 
 
-def differences(answer: Answer, sent: SentFile) -> Iterator[str]:
+def may_answer(answer: Answer, sent: SentFile) -> bool:
+    return not any(_differences(answer, sent))
+
+
+def _differences(answer: Answer, sent: SentFile) -> Iterator[str]:
     """What shows, short of the rows, that the answer is to another file."""
     name, about = short_name(sent.settings), answer.about
     if "short_name" in about:
         if about["short_name"] != name:
             yield f"it names {about['short_name']}, not {name}"
         return
-    if about.get("day_and_sequence", name[4:]) != name[4:]:
-        yield f"its name ends in {about['day_and_sequence']}, not {name[4:]}"
+    day_and_sequence = name[len("UGBI") :]
+    if about.get("day_and_sequence", day_and_sequence) != day_and_sequence:
+        yield f"its name ends in {about['day_and_sequence']}, not {day_and_sequence}"
     if about.get("advice") != sent.settings["advice"]:
         yield "one has payment advice and the other has not"
     ours = header_values(sent.settings)
     for field in FATE.header.fields:
         theirs, own = about.get(field.key, ""), ours.get(field.key, "")
-        if (
-            (field.key in _ECHOED and theirs != own)
-            or (field.key == "company_id" and theirs and own and theirs != own)
-            or (field.key == "bulk_reference" and simplify(theirs) != simplify(own))
-        ):
+        if not _echo_agrees(field.key, theirs, own):
             yield f"its {field.name} is {theirs or 'empty'}, not {own}"
 
 
-def reconcile(answer: Answer, sent: SentFile, payments: Sequence[Row]) -> Reconciliation:
-    if found := list(differences(answer, sent)):
+def _echo_agrees(key: str, theirs: str, own: str) -> bool:
+    if key == "company_id":  # Infinity needs none
+        return theirs == own or not (theirs and own)
+    if key == "bulk_reference":  # the bank replaces special characters
+        return simplify(theirs) == simplify(own)
+    return theirs == own or key not in _ECHOED_EXACTLY
+
+
+def reconcile(
+    answer: Answer, sent: SentFile, rows: Sequence[Row], *, by_order: bool = False
+) -> Reconciliation:
+    """A fate file echoes each payment, so `by_order` is never needed."""
+    if found := list(_differences(answer, sent)):
         message = f"This answer belongs to another file: {'; '.join(found)}."
         return Reconciliation(findings=[fault("other-file", message)])
     if "short_name" in answer.about:
         refused = Outcome(Status.REJECTED, reason=answer.reason, doubt=answer.doubt)
-        return Reconciliation([refused if answer.verdict is Verdict.REFUSED else None] * len(payments))
+        return Reconciliation([refused if answer.verdict is Verdict.REFUSED else None] * len(rows))
 
-    items: dict[int, Row] = {}
-    strays = _pair(answer.rows, payments, items, _exact_key)
-    strays = _pair(strays, payments, items, _key_without_marks)
-    findings = [
-        fault("unmatched-item", "This item matches no payment in the sent file.", item.number)
-        for item in strays
-    ]
-    findings += _half_answered_twins(payments, items)
+    items: dict[int, Row] = {}  # by the index of the row that each answers
+    strays = _pair(answer.rows, rows, items, _exact_key)
+    strays = _pair(strays, rows, items, _key_without_marks)
+    message = "This item matches no payment in the sent file."
+    findings = [fault("unmatched-item", message, item.number) for item in strays]
+    findings += _half_answered_twins(rows, items)
     if findings:
         return Reconciliation(findings=findings)
     is_paynow = service_of(sent.settings).is_paynow
-    return Reconciliation(
-        [
-            _outcome(items[index], payment, answer, is_paynow) if index in items else None
-            for index, payment in enumerate(payments)
-        ]
-    )
+    outcomes: list[Outcome | None] = [None] * len(rows)
+    for index, item in items.items():
+        outcomes[index] = _outcome(item, rows[index], answer, is_paynow)
+    return Reconciliation(outcomes)
 
 
 def _exact_key(row: Row) -> _Key:
@@ -78,8 +86,8 @@ def _exact_key(row: Row) -> _Key:
 
 def _key_without_marks(row: Row) -> _Key:
     """The bank replaces special characters, and may echo a reference as it sent it on."""
-    exact = _exact_key(row)
-    return *exact[:3], *map(simplify, exact[3:])
+    bank, account, amount, *references = _exact_key(row)
+    return bank, account, amount, *map(simplify, references)
 
 
 def _pair(

@@ -11,6 +11,7 @@ from bankops.records.references import new_reference
 from bankops.records.rows import Row, Settings, error, total_of, warning
 from bankops.records.table import Rule, Table
 from payments.formats.uob import advice, layout, paynow
+from payments.formats.uob.advice_fields import ADVICE_FIELDS
 from payments.formats.uob.codes import REPLACED_CHARACTERS, UOB_BIC
 from payments.formats.uob.settings import payment_type_of, service_of
 
@@ -48,7 +49,7 @@ def table(settings: Settings) -> Table:
     else:
         rules.append(express_stays_in_uob if service.is_express else branch_code)
     if settings.flag("advice"):
-        fields += layout.ADVICE_FIELDS
+        fields += ADVICE_FIELDS
         completers.append(advice.choose_delivery)
         rules.append(advice.advice_rules)
     return Table(

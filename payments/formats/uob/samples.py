@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import cycle
 
 from bankops.records.answers import SentFile
 from bankops.records.format import Sample
 from bankops.records.rows import Row
 from payments.formats.uob.answers import trailer_totals
+from payments.formats.uob.fate_layout import FATE, FATE_WITH_ADVICE
 from payments.formats.uob.file import header_values, short_name
-from payments.formats.uob.layout import FATE, FATE_WITH_ADVICE
 from payments.formats.uob.settings import next_working_day, service_of
 
 _SUPPLIERS = (
@@ -30,14 +31,12 @@ def sample(today: date) -> Sample:
         "value_date": next_working_day(today).isoformat(),
         "bulk_reference": f"{today:%b} SUPPLIERS".upper(),
     }
-    rows = [
-        Row(
-            {"name": name, "bank": bank, "account": account, "amount": amount, "purpose": "SUPP"}
-            | {"end_to_end_id": f"INV{today:%y%m}{index:02}", "remittance": f"Invoice for {today:%B %Y}"},
-            index + 1,
-        )
-        for index, (name, bank, account, amount) in enumerate(_SUPPLIERS, 1)
-    ]
+    rows = []
+    for index, (name, bank, account, amount) in enumerate(_SUPPLIERS, 1):
+        row = Row({"name": name, "bank": bank, "account": account, "amount": amount}, index + 1)
+        row.update(purpose="SUPP", end_to_end_id=f"INV{today:%y%m}{index:02}")
+        row.update(remittance=f"Invoice for {today:%B %Y}")
+        rows.append(row)
     return Sample(settings, rows)
 
 
@@ -59,7 +58,8 @@ def fate_file(
     return f"{name[:3]}O{name[4:]}{letter}", "".join(line + "\r\n" for line in lines).encode("ascii")
 
 
-def simulate_answer(sent: SentFile, payments: Sequence[Row]) -> tuple[str, bytes]:
-    codes = ("801", "809") if service_of(sent.settings).is_paynow else ("1160", "1010")
-    fates = [("1", codes[index // 4 % 2]) if index % 4 == 2 else ("0", "") for index in range(len(payments))]
-    return fate_file(sent, payments, fates)
+def simulate_answer(sent: SentFile, rows: Sequence[Row]) -> tuple[str, bytes]:
+    """Rejects the third payment and every fourth after it."""
+    codes = cycle(("801", "809") if service_of(sent.settings).is_paynow else ("1160", "1010"))
+    fates = [("1", next(codes)) if index % 4 == 2 else ("0", "") for index in range(len(rows))]
+    return fate_file(sent, rows, fates)

@@ -9,14 +9,14 @@ from bankops.records.fields import Code, Flag, Identifier, Quantity, When
 from bankops.records.findings import Finding
 from bankops.records.rows import Settings, error, warning
 from bankops.records.settings import Scope, Setting, line_ending
-from payments.formats.uob import layout
+from payments.formats.uob import header_fields as header
 from payments.formats.uob.codes import PAYMENT_TYPES, SERVICES, PaymentType, Service
 
 MOST_DAYS_AHEAD = 30
 
 SETTINGS = (
-    Setting(layout.OWN_ACCOUNT),
-    Setting(layout.OWN_NAME),
+    Setting(header.OWN_ACCOUNT),
+    Setting(header.OWN_NAME),
     Setting(
         Code(
             "channel",
@@ -27,7 +27,7 @@ SETTINGS = (
             help="How files reach the bank.",
         )
     ),
-    Setting(layout.COMPANY_ID),
+    Setting(header.COMPANY_ID),
     Setting(
         Identifier(
             "sender_bic",
@@ -61,15 +61,15 @@ SETTINGS = (
         ),
         Scope.BATCH,
     ),
-    Setting(layout.VALUE_DATE, Scope.BATCH),
-    Setting(layout.BULK_REFERENCE, Scope.BATCH),
-    Setting(layout.ULTIMATE_CUSTOMER, Scope.BATCH),
+    Setting(header.VALUE_DATE, Scope.BATCH),
+    Setting(header.BULK_REFERENCE, Scope.BATCH),
+    Setting(header.ULTIMATE_CUSTOMER, Scope.BATCH),
     Setting(
         Flag("advice", "Payment advice", help="The bank sends payees an advice. Payments only."), Scope.BATCH
     ),
     *(
         Setting(replace(line, applies=(When("advice", {"true"}),)), Scope.BATCH)
-        for line in layout.ADVICE_HEADERS
+        for line in header.ADVICE_HEADERS
     ),
     Setting(
         Quantity(
@@ -99,10 +99,11 @@ def check_settings(settings: Settings) -> Iterator[Finding]:
     if settings.flag("advice") and settings["payment_type"] in ("payroll", "collection"):
         message = "Payment advice goes with payments only, not payroll or collection. Turn it off."
         yield error(settings, "advice", "advice-not-available", message)
-    for line in layout.ADVICE_HEADERS:
+    for line in header.ADVICE_HEADERS:
         if settings[line.key] and not settings.flag("advice"):
             yield warning(settings, line.key, "not-applicable", "Without payment advice, this is not sent.")
-    if (ultimate := settings["ultimate_customer"]) and ultimate.lower() == settings["account_name"].lower():
+    ultimate = settings["ultimate_customer"]
+    if ultimate and ultimate.lower() == settings["account_name"].lower():
         message = "The ultimate customer must differ from the account name. Leave it empty."
         yield error(settings, "ultimate_customer", "same-name", message)
     yield from _check_value_date(settings)

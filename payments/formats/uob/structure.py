@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from bankops.records.documents import Document
 from bankops.records.fixed import FixedRecord
-from bankops.records.rows import Row, error
+from bankops.records.rows import error
 
 
 class Framing:
@@ -38,13 +38,12 @@ class Framing:
     def verify_trailer(self, record: FixedRecord, counted: dict[str, Decimal | int]) -> None:
         if not self.trailer:
             return
-        trailer: Row = record.read(self.trailer[1], self.trailer[0], self._document)
+        number, line = self.trailer
+        trailer = record.read(line, number, self._document)
         for field in record.fields:
-            if (
-                field.key in counted
-                and field.key not in trailer.refused
-                and (field.key not in trailer or trailer.decimal(field.key) != counted[field.key])
-            ):
+            if field.key not in counted or field.key in trailer.refused:
+                continue
+            if field.key not in trailer or trailer.decimal(field.key) != counted[field.key]:
                 message = (
                     f"The trailer's {field.name} is {trailer[field.key] or 'empty'}, but the records give "
                     f"{counted[field.key]}. The file was changed or damaged: get it again from its source."

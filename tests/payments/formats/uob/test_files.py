@@ -2,6 +2,7 @@ import pytest
 
 from bankops.records.answers import SentFile, Verdict
 from payments.formats.uob import layout
+from payments.formats.uob.fate_layout import FATE, FATE_WITH_ADVICE
 from payments.formats.uob.hashing import HashTotal, field_sum
 from payments.formats.uob.samples import fate_file
 from tests.payments.formats.uob.test_rules import PAYMENT, SETTINGS, UOB
@@ -71,9 +72,9 @@ def test_fields_start_where_the_specification_says():
         1055,
     ]
     assert starts(layout.ADVICE_LINE) == [1, 2, 4, 109, 1055]
-    assert starts(layout.FATE.header) == [1, 2, 3, 13, 14, 26, 37, 40, 74, 214, 222, 230, 370, 386, 396, 615]
-    assert starts(layout.FATE_WITH_ADVICE.detail) == [*detail, 582, 583, 633, 665]
-    assert starts(layout.FATE_WITH_ADVICE.trailer) == [1, 2, 20, 27, 45, 52, 70, 77, 95, 102, 120, 127, 665]
+    assert starts(FATE.header) == [1, 2, 3, 13, 14, 26, 37, 40, 74, 214, 222, 230, 370, 386, 396, 615]
+    assert starts(FATE_WITH_ADVICE.detail) == [*detail, 582, 583, 633, 665]
+    assert starts(FATE_WITH_ADVICE.trailer) == [1, 2, 20, 27, 45, 52, 70, 77, 95, 102, 120, 127, 665]
 
 
 def test_field_sums_are_those_of_the_worked_example():
@@ -168,6 +169,8 @@ def test_check_takes_a_byte_order_mark_line_feeds_and_no_last_line_end():
             False,
         ),
         ("renamed", ",Rec #:,1,Duplicate file", Verdict.REFUSED, True),
+        ("UGBI211201_REJ", ",Rec #:,1,File already processed", Verdict.REFUSED, True),
+        ("UGBI211201_DUP", ",Rec #:,1,File name in use", Verdict.REFUSED, True),
     ],
 )
 def test_acknowledgements_are_told_by_their_content(name, words, verdict, doubted):
