@@ -1,15 +1,13 @@
 """Oracle FLEXCUBE Direct Banking bulk files."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
+from collections.abc import Mapping, Sequence
 
 from bankops.records.answers import Answer, Reconciliation, SentFile
 from bankops.records.delimited import DelimitedRecord
 from bankops.records.documents import Document
-from bankops.records.findings import Finding, fault
-from bankops.records.format import Format, Kind, Sample, Summary
+from bankops.records.findings import fault
+from bankops.records.format import Format, Kind, Summary
 from bankops.records.rows import Row, Settings, mask
-from bankops.records.table import Table
 from payments.formats.flexcube import answers, control, detection, file, layout, matching, rules, samples
 from payments.formats.flexcube.codes import VIRTUAL_ACCOUNT
 from payments.formats.flexcube.settings import SETTINGS, check_settings
@@ -24,40 +22,41 @@ class Flexcube(Format):
     echoes_files = True
     most_rows = 9_999_999  # the specification sets no limit
 
-    def check_settings(self, settings: Settings) -> Iterable[Finding]:
-        return check_settings(settings)
-
-    def table(self, settings: Settings) -> Table:
-        return rules.table(settings)
+    check_settings = staticmethod(check_settings)
+    table = staticmethod(rules.table)
+    file_name = staticmethod(file.file_name)
+    write = staticmethod(file.write)
+    read = staticmethod(file.read)
+    read_answer = staticmethod(answers.read_answer)
+    may_answer = staticmethod(answers.may_answer)
+    sample = staticmethod(samples.sample)
+    simulate_answer = staticmethod(samples.simulate_answer)
 
     def summarise(self, settings: Settings, row: Row) -> Summary:
         if settings["kind"] == VIRTUAL_ACCOUNT:
-            return Summary(row["virtual_account_name"], account=row["virtual_account"])
-        get = row.get
-        registered = get("beneficiary_id", "")
-        name = get("name") or get("pay_to") or get("card_holder")
-        return Summary(
-            name or (registered and f"Beneficiary {registered}"),
-            get("swift_code") or get("clearing_code") or get("bank_name") or get("bank_branch", ""),
-            get("account") or registered or mask(get("card_number", "")),
-            get("reference", ""),
-            get("amount", ""),
-            get("currency") or settings["currency"],
-            get("transaction_id") or (get("payment_type", "") if "pay_to" in row else ""),
-        )
+            number = row["virtual_account"]
+            return Summary(row["virtual_account_name"], account=number, reference=number)
+        get = row.get  # quicker than row[key] for the many fields that a row lacks
+        name = get("name") or get("pay_to") or get("card_holder", "")
+        account = get("account") or mask(get("card_number", ""))
+        if beneficiary_id := get("beneficiary_id"):
+            name, account = name or f"Beneficiary {beneficiary_id}", account or beneficiary_id
+        bank = get("swift_code") or get("clearing_code") or get("bank_name") or get("bank_branch", "")
+        # A transfer has no reference field. Its narrative is all of ours that a bank's report can quote.
+        reference = get("reference") or get("remitter_narrative", "")
+        currency = get("currency") or settings["currency"]
+        instrument_type = row["payment_type"] if "pay_to" in row else ""
+        method = get("transaction_id", instrument_type)
+        return Summary(name, bank, account, reference, row["amount"], currency, method)
 
     def suggest_settings(self, settings: Settings, batch_number: int) -> Mapping[str, str]:
-        currency = settings["currency"] or settings["account_currency"]
-        return {"value_date": settings.today.isoformat()} | ({"currency": currency} if currency else {})
+        suggested = {"value_date": settings.today.isoformat()}
+        if currency := settings["currency"] or settings["account_currency"]:
+            suggested["currency"] = currency
+        return suggested
 
     def sequence_scope(self, settings: Settings) -> str:
         return settings["bulk_id"].upper()
-
-    def file_name(self, settings: Settings) -> str:
-        return file.file_name(settings)
-
-    def write(self, settings: Settings, rows: Sequence[Row]) -> Iterator[bytes]:
-        return file.write(settings, rows)
 
     def recognise(self, document: Document) -> Kind | None:
         """A control file is a copy of the upload, and so counts as a bank file. `read_answer` takes it."""
@@ -68,15 +67,6 @@ class Flexcube(Format):
             return Kind.ANSWER
         is_ours = file.UPLOAD_NAME.fullmatch(document.name) and detection.is_damaged_upload(document)
         return Kind.BANK_FILE if is_ours else None
-
-    def read(self, document: Document) -> Iterator[Row]:
-        return file.read(document)
-
-    def read_answer(self, document: Document) -> Answer:
-        return answers.read_answer(document)
-
-    def may_answer(self, answer: Answer, sent: SentFile) -> bool:
-        return answers.may_answer(answer, sent)
 
     def reconcile(
         self, answer: Answer, sent: SentFile, rows: Sequence[Row], *, by_order: bool = False
@@ -90,12 +80,6 @@ class Flexcube(Format):
         if answer.title == answers.CONTROL_FILE:
             return control.compare(answer, sent, rows)
         return matching.match(answer.rows, sent, rows, by_order=by_order)
-
-    def sample(self, today: date) -> Sample:
-        return samples.sample(today)
-
-    def simulate_answer(self, sent: SentFile, rows: Sequence[Row]) -> tuple[str, bytes]:
-        return samples.simulate_answer(sent, rows)
 
     def layouts(self) -> Sequence[DelimitedRecord]:
         return (*layout.all_records(), layout.MIXED_PREFIX, answers.REVERSE)

@@ -26,14 +26,19 @@ REVERSE = DelimitedRecord(
 # Until the batch is known a line is kept whole, and it may hold a card number.
 _ECHOED_LINE = Text("line", "Record", 1000, secret=True)
 _ORIGIN = Origin(REVERSE.origin.headings, holds_secrets=True)
+_LONGEST_REFERENCE = 70  # twice the field: one that is somewhat over is only a warning
 _HEADING = re.compile("record(ref|reference)?(number|no)statusremarks")
 
 
 def is_reverse(lines: Sequence[Sequence[str]]) -> bool:
-    def fits(texts: Sequence[str]) -> bool:
-        return len(texts) > 2 and texts[1].strip().upper() in ("Y", "N") and len(texts[0]) <= 2 * 35
+    """Half its lines are enough, so that a damaged one is refused as what it is."""
+    if not lines:
+        return False
+    return _is_heading("".join(lines[0])) or sum(map(_is_item, lines)) >= len(lines) / 2
 
-    return bool(lines) and (_is_heading("".join(lines[0])) or 2 * sum(map(fits, lines)) >= len(lines))
+
+def _is_item(texts: Sequence[str]) -> bool:
+    return len(texts) > 2 and texts[1].strip().upper() in ("Y", "N") and len(texts[0]) <= _LONGEST_REFERENCE
 
 
 def _is_heading(line: str) -> bool:
@@ -75,10 +80,8 @@ def _read_reverse(document: Document) -> Answer:
             message = "A line of a reverse file has a reference, a status and remarks, with commas between."
             document.fault("field-count", message, number)
             continue
-        values = zip(
-            ("reference", "status", "remarks"), (texts[0], texts[1].upper(), *texts[2:]), strict=False
-        )
-        item = Row({key: text for key, text in values if text}, number, _ORIGIN)
+        values = {"reference": texts[0], "status": texts[1].upper(), "remarks": "".join(texts[2:])}
+        item = Row({key: text for key, text in values.items() if text}, number, _ORIGIN)
         document.findings += _check_item(item)
         items.append(item)
     if not items:
@@ -121,7 +124,7 @@ def _check_item(item: Row) -> Iterator[Finding]:
 def names_another_file(answer: Answer, sent: SentFile) -> bool:
     """The specification gives answers no names, so only one that holds an upload's name counts."""
     name = answer.about.get("name", "")
-    named = [match[1] for match in UPLOAD_NAME.finditer(name)]
+    named = [match["bulk_id"] for match in UPLOAD_NAME.finditer(name)]
     # All digits may be a time stamp.
     is_named = any(not bulk_id.isdigit() or bulk_id == sent.settings["bulk_id"] for bulk_id in named)
     is_ours = re.search(rf"(?<![0-9]){re.escape(sent.name)}(?![0-9])", name, re.IGNORECASE)

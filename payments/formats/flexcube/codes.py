@@ -11,6 +11,7 @@ KINDS = {
     MIXED: "Mixed payments",
     VIRTUAL_ACCOUNT: "Virtual account requests",
 }
+TRANSFERS = frozenset({INTERNATIONAL, DOMESTIC, INTERNAL})
 
 STRUCTURES = {
     "sdsc": "A debit for each payment, from one account",

@@ -15,9 +15,9 @@ from payments.formats.flexcube.layout import Layout, Shape, shapes_of
 from payments.formats.flexcube.settings import debit_accounts, layout_of
 from payments.formats.flexcube.values import Words
 
-_SELECTORS = ("transaction_id", "payment_type", "transfer_mode")
-_FIRST = (*_SELECTORS[:2], "operation", "amount")
-_GROUPS = (common.PAYMENT, common.PAYEE, transfer.TRANSFER_MODE.group)
+_SELECTORS = ("transaction_id", "payment_type", "transfer_mode")  # the codes that choose a record, in turn
+_FIRST_KEYS = ("transaction_id", "payment_type", "operation", "amount")
+_FIRST_GROUPS = (common.PAYMENT, common.PAYEE, transfer.TRANSFER_MODE.group)
 _LAST_GROUPS = (common.NARRATIVES, common.DEBIT)
 
 # In a mixed sheet, transfers and instruments share these two headings.
@@ -43,7 +43,7 @@ _SHARED_CODES = (
 
 def columns(settings: Settings) -> list[Field]:
     layout = layout_of(settings)
-    return [_under(settings, layout, field) for field in fields_of(layout.kind).values()]
+    return [_as_column(settings, layout, field) for field in fields_of(layout.kind).values()]
 
 
 @cache
@@ -58,10 +58,8 @@ def fields_of(kind: str) -> Mapping[str, Field]:
             fields.setdefault(field.key, field)
     if kind != codes.VIRTUAL_ACCOUNT:
         fields[common.AMOUNT.key] = common.AMOUNT
-    return {
-        field.key: replace(field, applies=tuple(_conditions(field.key, shapes)))
-        for field in _in_order(_with_distinct_aliases(list(fields.values())))
-    }
+    ordered = _in_order(list(_with_distinct_aliases(list(fields.values()))))
+    return {field.key: replace(field, applies=tuple(_conditions(field.key, shapes))) for field in ordered}
 
 
 def _conditions(key: str, shapes: Sequence[Shape]) -> Iterator[When]:
@@ -72,10 +70,10 @@ def _conditions(key: str, shapes: Sequence[Shape]) -> Iterator[When]:
     lacking = [shape for shape in shapes if shape not in having]
     for selector in _SELECTORS:
         values = frozenset(code for shape in having for code in _codes(shape, selector))
-        left = [shape for shape in lacking if not values.isdisjoint(_codes(shape, selector))]
-        if left != lacking:
+        not_ruled_out = [shape for shape in lacking if not values.isdisjoint(_codes(shape, selector))]
+        if not_ruled_out != lacking:
             yield When(selector, values)
-        lacking = left
+        lacking = not_ruled_out
 
 
 def _codes(shape: Shape, selector: str) -> Iterable[str]:
@@ -95,16 +93,23 @@ def _with_distinct_aliases(fields: Sequence[Field]) -> Iterator[Field]:
         yield replace(field, aliases=aliases)
 
 
-def _in_order(fields: Iterable[Field]) -> list[Field]:
-    fields = sorted(fields, key=lambda field: _FIRST.index(field.key) if field.key in _FIRST else len(_FIRST))
-    others = (field.group for field in fields if field.group not in _LAST_GROUPS)
-    groups = [*_GROUPS, *others, *_LAST_GROUPS]
-    return sorted(fields, key=lambda field: (groups.index(field.group), field.key == transfer.EMAIL.key))
+def _in_order(fields: Sequence[Field]) -> list[Field]:
+    """By group. Within one: the first keys, then the rest as the record has them, then the e-mail."""
+    middle_groups = [field.group for field in fields if field.group not in _LAST_GROUPS]
+    groups = [*_FIRST_GROUPS, *middle_groups, *_LAST_GROUPS]
+
+    def place(field: Field) -> tuple[int, int, bool]:
+        rank = _FIRST_KEYS.index(field.key) if field.key in _FIRST_KEYS else len(_FIRST_KEYS)
+        return groups.index(field.group), rank, field.key == transfer.EMAIL.key
+
+    return sorted(fields, key=place)
 
 
-def _under(settings: Settings, layout: Layout, field: Field) -> Field:
+def _as_column(settings: Settings, layout: Layout, field: Field) -> Field:
     if field.key in common.DEBIT_KEYS:
         return _debit_column(settings, layout, field)
+    if field.key == transfer.REMITTER_NARRATIVE.key and settings.flag("narrative_references"):
+        field = replace(field, automatic=True)
     if isinstance(field, Words) and settings.flag("quote_commas"):
         return replace(field, quoted=True)
     if field.key == common.AMOUNT.key and layout.kind != codes.VIRTUAL_ACCOUNT:

@@ -48,7 +48,7 @@ class Debits:
                     message = f"In the profile, this account's {_TITLES[key]} is {value}. Leave it empty."
                     yield error(row, key, "account-mismatch", message)
                 elif key not in self._carried[kind]:
-                    yield not_the_headers(row, key, value)
+                    yield _differs_from_header(row, key, value)
             elif key not in self._carried[kind]:
                 row.fill(key, "")
             elif not row.has(key):
@@ -65,7 +65,7 @@ class Debits:
         return ""
 
 
-def not_the_headers(row: Row, key: str, value: str) -> Finding:
+def _differs_from_header(row: Row, key: str, value: str) -> Finding:
     message = (
         f"An SDMC file has one debit, and its {_TITLES[key].lower()} is {value}. "
         "Put this row in another batch, or use SDSC."
@@ -76,4 +76,4 @@ def not_the_headers(row: Row, key: str, value: str) -> Finding:
 def card_in_headers_currency(settings: Settings, row: Row) -> Iterator[Finding]:
     """A card's record names its currency even under a header, whose total is in one."""
     if settings["currency"] and row["currency"] not in ("", settings["currency"]):
-        yield not_the_headers(row, "currency", settings["currency"])
+        yield _differs_from_header(row, "currency", settings["currency"])

@@ -18,7 +18,8 @@ from payments.formats.flexcube.layout import Layout
 from payments.formats.flexcube.records import Records, wrong_count
 from payments.formats.flexcube.settings import DEBIT_SETTINGS, batch_debit, layout_of
 
-UPLOAD_NAME = re.compile(r"([A-Za-z0-9]{1,10})(?:0[1-9]|[12][0-9]|3[01])(?:0[1-9]|1[0-2])\.([0-9]{3})(?!\d)")
+_DAY_AND_MONTH = "(?:0[1-9]|[12][0-9]|3[01])(?:0[1-9]|1[0-2])"
+UPLOAD_NAME = re.compile(rf"(?P<bulk_id>[A-Za-z0-9]{{1,10}}){_DAY_AND_MONTH}\.(?P<serial>[0-9]{{3}})(?!\d)")
 
 
 def file_name(settings: Settings) -> str:
@@ -53,13 +54,14 @@ def read(document: Document) -> Iterator[Row]:
     records, lines = Records(layout), split_lines(document, "ascii")
     header = None
     if layout.has_header and (first := next(lines, None)):
-        if is_body(records, first[1]):
+        number, texts = first
+        if is_body(records, texts):
             message = "An SDMC file begins with a header that gives the debit and the total. This has none."
-            document.fault("no-header", message, first[0])
+            document.fault("no-header", message, number)
             lines = chain([first], lines)
-        elif (header := read_header(layout, first[1], first[0], document)) is not None:
-            said = {key: DEBIT_SETTINGS.get(key) for key in (field.key for field in layout.header.fields)}
-            document.settings = document.settings.but(**{to: header[key] for key, to in said.items() if to})
+        elif (header := read_header(layout, texts, number, document)) is not None:
+            keys = [field.key for field in layout.header.fields if field.key in DEBIT_SETTINGS]
+            document.settings = document.settings.but(**{DEBIT_SETTINGS[key]: header[key] for key in keys})
     yield from _read_body(records, lines, header, document)
 
 
@@ -103,16 +105,19 @@ def _take_layout(layout: Layout, document: Document) -> None:
     if settings["kind"] and settings["structure"] and layout != layout_of(settings):
         message = f"This file holds {layout.describe()}. The settings say {layout_of(settings).describe()}."
         document.findings.append(Finding(Severity.WARNING, "other-layout", message))
-    structure = (
-        "sdmc" if layout.has_header else "" if settings["structure"] == "sdmc" else settings["structure"]
-    )
+    structure = settings["structure"]
+    if layout.has_header:
+        structure = "sdmc"
+    elif structure == "sdmc":
+        structure = ""  # SDSC or MDMC: the records will tell
     uploader = "corporate" if layout.is_corporate else "bank"
     document.settings = settings.but(kind=layout.kind, structure=structure, uploader=uploader)
 
 
 def _read_name(document: Document) -> None:
-    if (named := UPLOAD_NAME.fullmatch(document.name)) and int(named[2]):
-        document.settings = document.settings.but(bulk_id=named[1], sequence=str(int(named[2])))
+    named = UPLOAD_NAME.fullmatch(document.name)
+    if named and (serial := int(named["serial"])):
+        document.settings = document.settings.but(bulk_id=named["bulk_id"], sequence=str(serial))
     else:
         message = (
             "The bank takes a file only under a name like BULK012112.001: "

@@ -32,12 +32,12 @@ class Shape:
     fields: Sequence[Field]
 
 
-def _as_named_later(*fields: Field) -> tuple[Field, ...]:
+def _with_other_names(*fields: Field) -> tuple[Field, ...]:
     return tuple(replace(field, name=common.OTHER_NAMES[field.key]) for field in fields)
 
 
 _OWN_ACCOUNT = (common.CUSTOMER_ID, common.ACCOUNT, common.BRANCH, common.ACCOUNT_CURRENCY)
-_CUSTOMER, _ACCOUNT, _BRANCH, _ACCOUNT_CURRENCY, _CURRENCY, _DATE = _as_named_later(*common.DEBIT_FIELDS)
+_CUSTOMER, _ACCOUNT, _BRANCH, _ACCOUNT_CURRENCY, _CURRENCY, _DATE = _with_other_names(*common.DEBIT_FIELDS)
 _NAMED_PAYEE = (transfer.NAME, transfer.ACCOUNT)
 
 
@@ -48,7 +48,7 @@ def _transfer(kind: str, title: str, chosen_by: Mapping[str, str], *payee: Field
         codes.DOMESTIC: transfer.DESCRIPTIONS,
         codes.INTERNAL: (),
     }[kind]
-    fields = (*start, *payee, *details, *transfer.BOTH_NARRATIVES)
+    fields = (*start, *payee, *details, transfer.REMITTER_NARRATIVE, transfer.BENEFICIARY_NARRATIVE)
     return Shape(kind, f"{kind.capitalize()}, {title}", chosen_by, fields)
 
 
@@ -147,14 +147,16 @@ class Layout(NamedTuple):
 
     @property
     def form(self) -> Form:
-        return Form.BODY if self.has_header else Form.CORPORATE if self.is_corporate else Form.BANK
+        if self.has_header:
+            return Form.BODY
+        return Form.CORPORATE if self.is_corporate else Form.BANK
 
     @property
     def header(self) -> DelimitedRecord:
         return CORPORATE_HEADER if self.is_corporate else BANK_HEADER
 
     def kind_of(self, row: Mapping[str, str]) -> str:
-        """The row's own kind; "" in a mixed file while its Transaction Id is wanting."""
+        """The row's own kind; "" in a mixed file while it has no Transaction Id."""
         if self.kind != codes.MIXED:
             return self.kind
         return codes.KIND_OF_TRANSACTION.get(row.get("transaction_id", ""), "")

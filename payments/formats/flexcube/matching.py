@@ -19,7 +19,8 @@ def match(items: Sequence[Row], sent: SentFile, rows: Sequence[Row], *, by_order
     if not strangers:
         outcomes: list[Outcome | None] = [None] * len(rows)
         for item in items:
-            outcomes[places[item["reference"]]] = _outcome(item, rows[places[item["reference"]]])
+            index = places[item["reference"]]
+            outcomes[index] = _outcome(item, rows[index])
         return Reconciliation(outcomes, list(_left_out(len(rows) - len(items), sent)))
     if findings := list(_against_order(items, strangers, rows, places)):
         return Reconciliation(findings=findings)
@@ -64,7 +65,8 @@ def _against_order(
         yield fault("count-differs", message)
     elif echoes_ours:
         for item, row in zip(items, rows, strict=True):
-            if row["reference"] != (item["reference"] if item["reference"] in places else ""):
+            quoted = item["reference"] if item["reference"] in places else ""
+            if quoted != row["reference"]:
                 message = (
                     "By its references, the reverse file is not in the order of the sent file, so the "
                     "payments without one cannot be matched. Record the outcomes by hand."
@@ -94,7 +96,9 @@ def _outcome(item: Row, row: Row) -> Outcome:
         reason, bank_reference = mask_numbers(reason), bank_reference.replace(card, mask(card))
     if item["status"] == "Y":
         return Outcome(Status.ACCEPTED, reason=reason, bank_reference=bank_reference)
-    doubts = ([] if is_ours else [_BY_ORDER]) + ([_SECOND_COPY] if _says_duplicate(reason) else [])
+    doubts = [] if is_ours else [_BY_ORDER]
+    if _says_duplicate(reason):
+        doubts.append(_SECOND_COPY)
     reason = reason or "The bank gave no reason."
     return Outcome(Status.REJECTED, reason=reason, bank_reference=bank_reference, doubt=" ".join(doubts))
 

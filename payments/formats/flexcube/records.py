@@ -16,7 +16,13 @@ from payments.formats.flexcube.common_fields import AMOUNT, TRANSACTION_ID
 from payments.formats.flexcube.layout import Layout, debit_keys, record_of, shapes_of
 from payments.formats.flexcube.other_fields import INSTRUMENT_DATE
 
-_Place = tuple[str, int, str]  # a field's key, its position in the record, and the code that it must hold
+
+class _Selector(NamedTuple):
+    """A code that chooses a record."""
+
+    position: int
+    key: str
+    code: str
 
 
 class Line(NamedTuple):
@@ -35,26 +41,27 @@ class Records:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self._by_kind: dict[str, list[tuple[list[_Place], DelimitedRecord]]] = {}
+        self._by_kind: dict[str, list[tuple[list[_Selector], DelimitedRecord]]] = {}
         for shape in shapes_of(layout.kind):
             record = record_of(shape, layout.form)
             keys = [field.key for field in record.fields]
-            places = [(key, keys.index(key), code) for key, code in shape.chosen_by.items()]
-            self._by_kind.setdefault(shape.kind, []).append((places, record))
+            selectors = [_Selector(keys.index(key), key, code) for key, code in shape.chosen_by.items()]
+            self._by_kind.setdefault(shape.kind, []).append((selectors, record))
         self._debit_keys = {kind: debit_keys(kind, layout.form) for kind in self._by_kind}
 
     def write(self, row: Row, *, repeat_instrument_type: bool) -> str:
         kind = self.layout.kind_of(row)
-        for places, record in self._by_kind[kind]:
-            for key, _, code in places:
-                if row[key] != code:
+        line = self._record_for(row, kind).write(row)
+        has_prefix = self.layout.kind == codes.MIXED and (kind != codes.INSTRUMENT or repeat_instrument_type)
+        return f"{row['transaction_id']},{line}" if has_prefix else line
+
+    def _record_for(self, row: Row, kind: str) -> DelimitedRecord:
+        for selectors, record in self._by_kind[kind]:
+            for selector in selectors:
+                if row[selector.key] != selector.code:
                     break
             else:
-                if self.layout.kind != codes.MIXED or (
-                    kind == codes.INSTRUMENT and not repeat_instrument_type
-                ):
-                    return record.write(row)
-                return f"{row['transaction_id']},{record.write(row)}"
+                return record
         raise ValueError("only checked rows can be written")
 
     def identify(self, texts: Sequence[str]) -> Line:
@@ -66,17 +73,19 @@ class Records:
                 raise UnknownRecordError(f"The Transaction Id must be {TRANSACTION_ID.describe()}.")
             if kind != codes.INSTRUMENT or self._repeats_type(texts):
                 texts = texts[1:]
-        furthest = (-1, "")
-        for places, record in self._by_kind[kind]:
-            for key, position, code in places:
-                if position >= len(texts) or texts[position] != code:
-                    furthest = max(furthest, (position, key))
+        unmet = []
+        for selectors, record in self._by_kind[kind]:
+            for selector in selectors:
+                if selector.position >= len(texts) or texts[selector.position] != selector.code:
+                    unmet.append(selector)
                     break
             else:
                 return Line(record, texts, kind, transaction)
-        field = fields_of(kind)[furthest[1]]
+        furthest = max(unmet)  # that of the record which the line comes closest to
+        field = fields_of(kind)[furthest.key]
+        number = furthest.position + (2 if transaction else 1)
         raise UnknownRecordError(
-            f"Field {furthest[0] + 1 + bool(transaction)} must be the {field.name}: {field.describe()}. "
+            f"Field {number} must be the {field.name}: {field.describe()}. "
             "It is wrong, or there are too many or too few fields before it."
         )
 
@@ -84,8 +93,8 @@ class Records:
         """Whether an instrument's line begins CH,CH and not CH. A User Reference No may itself be "CH"."""
         if len(texts) < 2 or texts[1] not in codes.INSTRUMENT_TYPES:
             return False
-        fields = self._by_kind[codes.INSTRUMENT][0][1].fields
-        return len(texts) != len(fields) or not texts[fields.index(INSTRUMENT_DATE)].isdigit()
+        [(_, record)] = self._by_kind[codes.INSTRUMENT]
+        return len(texts) != len(record.fields) or not texts[record.fields.index(INSTRUMENT_DATE)].isdigit()
 
     def read(self, texts: Sequence[str], number: int, document: Document) -> Row | None:
         """None, and a fault, where the line's fields cannot be told apart."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from bankops.records.checking import repeats
 from bankops.records.fields import Refusal
@@ -13,7 +14,9 @@ from payments.formats.flexcube import codes, mixed
 from payments.formats.flexcube.columns import columns, fields_of
 from payments.formats.flexcube.common_fields import TOTAL, TWO_DECIMAL_AMOUNT
 from payments.formats.flexcube.debits import Debits, card_in_headers_currency
+from payments.formats.flexcube.layout import Layout
 from payments.formats.flexcube.settings import layout_of, past_value_date
+from payments.formats.flexcube.transfer_fields import REMITTER_NARRATIVE
 
 _REFERENCE_LENGTH = 20
 _DRAFT_NEEDS = ("payable_location", "address_1", "address_2", "city", "post_code")
@@ -34,7 +37,7 @@ def table(settings: Settings) -> Table:
         codes.INTERNATIONAL: [iban_check_digits, bank_country],
         codes.DOMESTIC: [ifsc_shape],
         codes.INSTRUMENT: [instrument_needs, not_back_dated, two_decimals],
-        codes.CARD: [two_decimals, *([card_in_headers_currency] if layout.has_header else [])],
+        codes.CARD: [two_decimals, card_in_headers_currency] if layout.has_header else [two_decimals],
     }
     rules = rules_by_kind.get(layout.kind, [])
     completers: list[Rule] = [Debits(settings)]
@@ -45,6 +48,8 @@ def table(settings: Settings) -> Table:
     if layout.kind in (codes.MIXED, codes.INSTRUMENT):
         completers.append(make_reference)
         file_rules.append(cheque_used_once)
+    if settings.flag("narrative_references"):
+        completers.append(partial(make_narrative_reference, layout))
     is_money = layout.kind != codes.VIRTUAL_ACCOUNT
     return Table(
         key="payments",
@@ -59,7 +64,13 @@ def table(settings: Settings) -> Table:
     )
 
 
-# Transfers. The bank does not check an account at another bank, so these warn of what practice shows.
+# Transfers. The bank does not check an account at another bank, so the rules warn of what practice shows.
+
+
+def make_narrative_reference(layout: Layout, settings: Settings, row: Row) -> Sequence[Finding]:
+    if layout.kind_of(row) in codes.TRANSFERS and not row.has(REMITTER_NARRATIVE.key):
+        row.fill(REMITTER_NARRATIVE.key, new_reference(_REFERENCE_LENGTH))
+    return ()
 
 
 def iban_check_digits(settings: Settings, row: Row) -> Iterator[Finding]:
@@ -117,7 +128,7 @@ def not_back_dated(settings: Settings, row: Row) -> Iterator[Finding]:
 
 
 def two_decimals(settings: Settings, row: Row) -> Iterator[Finding]:
-    """This bites only in a currency with more or fewer than two."""
+    """It matters only for a currency that does not have two decimals."""
     try:
         TWO_DECIMAL_AMOUNT.encode(row["amount"])
     except Refusal:

@@ -98,6 +98,13 @@ SETTINGS = (
     ),
     Setting(
         Flag(
+            "narrative_references",
+            "Give transfers a reference",
+            help="Fills an empty Narrative for Remitter with a reference that a status sheet can quote.",
+        )
+    ),
+    Setting(
+        Flag(
             "quote_commas",
             "Keep commas, in quotes",
             help="Only if the bank confirms that it reads quotes. Otherwise a comma is sent as a space.",
@@ -157,12 +164,11 @@ def batch_debit(settings: Settings) -> dict[str, str]:
 def debit_accounts(settings: Settings) -> dict[str, dict[str, str]]:
     """The profile's accounts by number, each as the fields of a row."""
     main = {field.key: settings[key] for field, key in ACCOUNT_SETTINGS.items()}
-    listed = (
-        main | dict(zip(main, entry.split("/"), strict=False))
-        for entry in settings["debit_accounts"].split(", ")
-        if entry
-    )
-    return {account[common.ACCOUNT.key]: account for account in (main, *listed)}
+    accounts = {settings["account_number"]: main}
+    for entry in filter(None, settings["debit_accounts"].split(", ")):
+        account = main | dict(zip(main, entry.split("/"), strict=False))
+        accounts[account[common.ACCOUNT.key]] = account
+    return accounts
 
 
 def check_settings(settings: Settings) -> Iterator[Finding]:

@@ -151,21 +151,19 @@ DESCRIPTIONS = tuple(
     )
     for line in range(1, 5)
 )
-BOTH_NARRATIVES = (
-    Words(
-        "remitter_narrative",
-        "Narrative for Remitter",
-        35,
-        group=NARRATIVES,
-        help="For your own statement.",
-        aliases=("remitter narrative", "debit narrative"),
-    ),
-    Words(
-        "beneficiary_narrative",
-        "Narrative for Beneficiary",
-        35,
-        group=NARRATIVES,
-        help="For the payee's statement.",
-        aliases=("beneficiary narrative", "credit narrative"),
-    ),
+REMITTER_NARRATIVE = Words(
+    "remitter_narrative",
+    "Narrative for Remitter",
+    35,
+    group=NARRATIVES,
+    help="For your own statement. A status sheet can quote it as the payment's reference.",
+    aliases=("remitter narrative", "debit narrative"),
+)
+BENEFICIARY_NARRATIVE = Words(
+    "beneficiary_narrative",
+    "Narrative for Beneficiary",
+    35,
+    group=NARRATIVES,
+    help="For the payee's statement.",
+    aliases=("beneficiary narrative", "credit narrative"),
 )

@@ -1,16 +1,13 @@
 """Standard Chartered iPayment-CSV."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from bankops.records.delimited import DelimitedRecord
 from bankops.records.documents import Document
-from bankops.records.findings import Finding
-from bankops.records.format import Format, Kind, Sample, Summary
+from bankops.records.format import Format, Kind, Summary
 from bankops.records.rows import Row, Settings
-from bankops.records.table import Table
 from payments.formats.scb_ipayment import file, layout, samples, table
 from payments.formats.scb_ipayment.centres import place_of
 from payments.formats.scb_ipayment.codes import PAYMENT_TYPES
@@ -29,11 +26,11 @@ class ScbIpayment(Format):
     settings = SETTINGS
     most_rows = layout.MOST_PAYMENTS
 
-    def check_settings(self, settings: Settings) -> Iterable[Finding]:
-        return check_settings(settings)
-
-    def table(self, settings: Settings) -> Table:
-        return table.table(settings)
+    check_settings = staticmethod(check_settings)
+    table = staticmethod(table.table)
+    file_name = staticmethod(file.file_name)
+    write = staticmethod(file.write)
+    sample = staticmethod(samples.sample)
 
     def summarise(self, settings: Settings, row: Row) -> Summary:
         amount = row["amount"]
@@ -41,33 +38,17 @@ class ScbIpayment(Format):
             amount = f"{max(debit_of(row, place_of(settings, row)), Decimal(0)):f}"
         name = row.given.get("name") or row["name"]  # whole, where it continues in the address
         bank = row["bank"] or f"{row['clearing_bank']} {row['clearing_branch']}".strip()
-        return Summary(
-            name,
-            bank,
-            row["account"],
-            row["customer_reference"],
-            amount,
-            row["currency"],
-            row["payment_type"],
-        )
+        reference, method = row["customer_reference"], row["payment_type"]
+        return Summary(name, bank, row["account"], reference, amount, row["currency"], method)
 
     def suggest_settings(self, settings: Settings, batch_number: int) -> Mapping[str, str]:
         return {"value_date": next_weekday(settings.today).isoformat()}
-
-    def file_name(self, settings: Settings) -> str:
-        return file.file_name(settings)
-
-    def write(self, settings: Settings, rows: Sequence[Row]) -> Iterator[bytes]:
-        return file.write(settings, rows)
 
     def recognise(self, document: Document) -> Kind | None:
         return Kind.BANK_FILE if _SIGNS.search(document.head().decode("latin-1")) else None
 
     def read(self, document: Document) -> Iterator[Row]:
         return file.Reader(document).payments()
-
-    def sample(self, today: date) -> Sample:
-        return samples.sample(today)
 
     def layouts(self) -> Sequence[DelimitedRecord]:
         return (layout.HEADER, *layout.body(base64=True), layout.TRAILER)

@@ -17,7 +17,10 @@ _GROUPED_ACCOUNT = re.compile(r"(?i)[0-9 -]*[0-9][0-9 -]*|[A-Z]{2}[0-9]{2}( [A-Z
 
 
 class FromSettings:
-    """A bank file may debit many accounts, but a batch only its profile's: hence this is not a rule."""
+    """Gives a payment the profile's debit account and the batch's value date.
+
+    Only a batch is held to one account. Someone else's file may debit many, so this is not a rule.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._debit = Filling({field.key: settings[key] for key, field in DEBIT_FIELDS.items()})
@@ -80,5 +83,5 @@ def close_up_codes(settings: Settings, payment: Row) -> Iterator[Finding]:
             yield note(payment, "account", "closed-up", f"Sent without its separators, as {closed}.")
 
 
-def under(settings: Settings) -> list[Rule]:
+def completers_for(settings: Settings) -> list[Rule]:
     return [FromSettings(settings), make_reference, continue_long_name, close_up_codes]

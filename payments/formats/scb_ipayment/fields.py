@@ -20,8 +20,10 @@ class Grouped(Reference):
     """An account or a bank's code. An IBAN or a BIC printed in groups may fit only without its spaces."""
 
     def clean(self, text: str, remarks: list[Remark]) -> str:
-        if len(text) > self.length and _GROUPED.fullmatch(plain := to_ascii(tidy(text)).strip()):
-            text = plain.replace(" ", "") if len(plain) > self.length else text
+        if len(text) > self.length:
+            plain = to_ascii(tidy(text)).strip()
+            if len(plain) > self.length and _GROUPED.fullmatch(plain):
+                text = plain.replace(" ", "")
         return super().clean(text, remarks)
 
 
@@ -78,8 +80,9 @@ class Number(Amount):
         return None if decimals is None else min(decimals, self.most_decimals)
 
     def decode(self, text: str) -> str:
-        self.scaled(text, None)
-        whole, _, fraction = (text := text.strip()).partition(".")
+        self.scaled(text, None)  # refuses what is not a number
+        text = text.strip()
+        whole, _, fraction = text.partition(".")
         if len(fraction) > self.most_decimals or len(whole.lstrip("0") + fraction) > self.length:
             message = (
                 f"{self.name} takes {self.length} digits, at most {self.most_decimals} of them decimals."

@@ -18,9 +18,9 @@ def file_name(settings: Settings) -> str:
     return f"iPayment_{settings.today:%Y%m%d}_{int(settings['sequence']):03}.csv"
 
 
-def write(settings: Settings, payments: Sequence[Row]) -> Iterator[bytes]:
+def write(settings: Settings, rows: Sequence[Row]) -> Iterator[bytes]:
     end = LINE_ENDINGS[settings["line_ending"]]
-    return ((line + end).encode() for line in _lines(settings, payments))
+    return ((line + end).encode() for line in _lines(settings, rows))
 
 
 def _lines(settings: Settings, payments: Sequence[Row]) -> Iterator[str]:
@@ -73,7 +73,7 @@ class Reader:
         if not has_header:
             self._document.fault("no-header", "The file does not begin with the header record, H,P.", 1)
         self._verify_trailer()
-        self._lay_debit_account()
+        self._state_debit_account()
 
     def _read(self, record: DelimitedRecord, texts: list[str], number: int) -> Row:
         if len(texts) > len(record.parts) and record.name not in self._overlong:
@@ -129,16 +129,17 @@ class Reader:
                 )
                 self._document.findings.append(error(trailer, field.key, "trailer-mismatch", message))
 
-    def _lay_debit_account(self) -> None:
+    def _state_debit_account(self) -> None:
         """What all the payments agree on becomes a setting. What they do not is left unknown."""
         if not self._debit_accounts:
             return
         settings = self._document.settings
-        by_field = zip(layout.DEBIT_FIELDS.items(), zip(*self._debit_accounts, strict=True), strict=True)
-        said = {key: _agreed(field, set(values)) for (key, field), values in by_field}
-        if settings["country"] not in ("", said["country"]):
-            said["payment_centre"] = ""  # it was chosen for another country
-        self._document.settings = settings.but(**said)
+        stated = {}
+        for place, (key, field) in enumerate(layout.DEBIT_FIELDS.items()):
+            stated[key] = _agreed(field, {account[place] for account in self._debit_accounts})
+        if settings["country"] not in ("", stated["country"]):
+            stated["payment_centre"] = ""  # it was chosen for another country
+        self._document.settings = settings.but(**stated)
 
 
 def _agreed(field: Field, values: set[str | None]) -> str:

@@ -1,5 +1,6 @@
 """An iPayment profile's and batch's settings, and the rules between them."""
 
+from calendar import SATURDAY, SUNDAY
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
@@ -84,4 +85,7 @@ def check_value_date(settings: Settings, dated: Values) -> Iterator[Finding]:
 
 
 def next_weekday(day: date) -> date:
-    return day + timedelta({4: 3, 5: 2}.get(day.weekday(), 1))
+    day += timedelta(1)
+    while day.weekday() in (SATURDAY, SUNDAY):
+        day += timedelta(1)
+    return day

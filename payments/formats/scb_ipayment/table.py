@@ -6,8 +6,9 @@ from dataclasses import replace
 from bankops.records.fields import Field
 from bankops.records.rows import Settings
 from bankops.records.table import Table
-from payments.formats.scb_ipayment import completers, layout
+from payments.formats.scb_ipayment import layout
 from payments.formats.scb_ipayment.centres import TAIWAN, THAILAND, Place, place_of_profile
+from payments.formats.scb_ipayment.completers import completers_for
 from payments.formats.scb_ipayment.layout.column import Column
 from payments.formats.scb_ipayment.layout.lines import FX_CONTRACT, INVOICE
 from payments.formats.scb_ipayment.layout.payee import ADDRESS, NAME
@@ -48,7 +49,7 @@ def table(settings: Settings) -> Table:
         title="Payments",
         fields=fields(layout.PAYMENT_COLUMNS),
         amount_key="amount",
-        completers=completers.under(settings),
+        completers=completers_for(settings),
         rules=[PaymentRules(place)],
         file_rules=[totals_fit],
         children=[invoices, contracts],
@@ -57,9 +58,8 @@ def table(settings: Settings) -> Table:
 
 def _on_sheet(column: Column, place: Place) -> Field:
     field = column.field
-    if (
-        field in layout.DEBIT_FIELDS.values()
-    ):  # on a sheet only so that another account is refused, not overlooked
+    if field in layout.DEBIT_FIELDS.values():
+        # It is read from a sheet only so that another account is refused, not overlooked.
         return replace(field, required=False, automatic=True, offered=False, help="Always the profile's.")
     if field.key == NAME.key:
         return replace(field, length=NAME.length + ADDRESS.length)

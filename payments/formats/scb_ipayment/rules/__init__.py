@@ -40,9 +40,10 @@ class PaymentRules:
         if payment.children or "fx_type" in payment:
             found += lines.invoice_rules(payment, place)
             found += lines.exchange_rules(payment, place)
-        if not (strangers := _out_of_place(place)).keys().isdisjoint(payment):
+        misplaced = _columns_out_of_place(place)
+        if not misplaced.keys().isdisjoint(payment):
             found += (
-                basics.out_of_place(payment, strangers[key], place) for key in payment if key in strangers
+                basics.out_of_place(payment, misplaced[key], place) for key in payment if key in misplaced
             )
         if place != self._place_of_table:
             found += self._missing_here(payment, place)
@@ -58,5 +59,5 @@ class PaymentRules:
 
 
 @cache
-def _out_of_place(place: Place) -> dict[str, Column]:
+def _columns_out_of_place(place: Place) -> dict[str, Column]:
     return {column.field.key: column for column in PAYMENT_COLUMNS if not column.may_apply(place)}

@@ -14,7 +14,7 @@ _PARTS_OF_THE_DEBIT = ("amount", "vat", "discount")
 
 
 def debit_of(payment: Row, place: Place) -> Decimal:
-    """A discount that the bank may ignore does not count: approval must never be for less than may go out."""
+    """P36 is for centre A alone. Taken off elsewhere, it would get approval for less than goes out."""
     debit = payment.decimal("amount") + payment.decimal("vat")
     return debit - payment.decimal("discount") if place.centre in CENTRE_A else debit
 
@@ -32,6 +32,12 @@ def debit_rules(settings: Settings, payment: Row, place: Place) -> Iterator[Find
         elif debit != payment.decimal("amount"):
             message = f"With VAT and discount, the debit is {display(debit, payment['currency'])}."
             yield note(payment, "amount", "debit-differs", message)
+    if "discount" in payment and not place.centre:
+        message = (
+            "The bank takes a discount only in payment centre A, and this account's centre is not known, "
+            "so our totals show the whole amount. Set the profile's Payment centre (payment_centre)."
+        )
+        yield warning(payment, "discount", "discount-not-counted", message)
     if "vat_type" in payment:
         message = "The bank works out VAT from this code, so it may debit more than our totals show."
         yield warning(payment, "vat_type", "bank-works-out-amount", message)

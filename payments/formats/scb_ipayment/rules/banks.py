@@ -34,8 +34,7 @@ def bank_rules(settings: Settings, payment: Row, place: Place) -> Iterator[Findi
     for key in ("bank", "intermediary_bank", "correspondent_bank"):
         code_type = f"{key}_type"
         if key in payment and code_type not in payment.refused:
-            for severity, message in _problems_of_code(payment[key], payment.get(code_type, "")):
-                yield finding(severity, payment, key, "bad-bank-code", message)
+            yield from _check_code(payment, key, payment.get(code_type, ""))
     if "account_type" in payment or not payment["account"].isdigit():
         yield from _account(payment)
 
@@ -57,8 +56,7 @@ def _account(payment: Row) -> Iterator[Finding]:
         if code_type == "AC" and payment["payment_type"] in CHEQUES:  # other types always need one
             yield error(payment, "account", "missing", "Beneficiary Type AC needs the account. Fill it in.")
     elif code_type not in ("", "AC"):
-        for severity, message in _problems_of_code(account, code_type):
-            yield finding(severity, payment, "account", "bad-bank-code", message)
+        yield from _check_code(payment, "account", code_type)
     elif code_type == "" and not any(character.isdigit() for character in account):
         yield warning(payment, "account", "odd-account", "This account number has no digits. Check it.")
     elif _IBAN.fullmatch(account) and _has_wrong_check_digits(account):
@@ -79,31 +77,36 @@ def _is_bic(code: str) -> bool:
     return bic.is_valid(code) and bic.compact(code) == code
 
 
-@lru_cache(maxsize=4096)
-def _problems_of_code(code: str, code_type: str) -> list[tuple[Severity, str]]:
-    if code_type in ("AC", "TX") or (code_type in ("", "SW") and _is_bic(code)):
-        return []
-    if code_type == "SW":
-        return [
-            (Severity.ERROR, "With type SW, this must be a BIC of 8 or 11 characters. Correct one of them.")
-        ]
-    fitting = [each for each, (shape, _) in _NUMBERS.items() if shape.fullmatch(code)]
-    if code_type and code_type not in fitting:
-        words = _NUMBERS[code_type][1]
-        return [(Severity.ERROR, f"With type {code_type}, this must be {words}. Correct one of them.")]
-    if "FW" in fitting:
-        from stdnum.us import rtn
+def _check_code(payment: Row, key: str, code_type: str) -> Iterator[Finding]:
+    if problem := _problem_of_code(payment[key], code_type):
+        severity, message = problem
+        yield finding(severity, payment, key, "bad-bank-code", message)
 
-        if not rtn.is_valid(code.removeprefix("FW")):
-            return [
-                (Severity.WARNING, "As a Fedwire routing number, this has a wrong check digit. Check it.")
-            ]
-    if fitting:
-        return []
+
+@lru_cache(maxsize=4096)
+def _problem_of_code(code: str, code_type: str) -> tuple[Severity, str] | None:
+    if code_type in ("AC", "TX") or (code_type in ("", "SW") and _is_bic(code)):
+        return None
+    if code_type == "SW":
+        return Severity.ERROR, "With type SW, this must be a BIC of 8 or 11 characters. Correct one of them."
+    fitting_types = [each for each, (shape, _) in _NUMBERS.items() if shape.fullmatch(code)]
+    if code_type and code_type not in fitting_types:
+        _, words = _NUMBERS[code_type]
+        return Severity.ERROR, f"With type {code_type}, this must be {words}. Correct one of them."
+    if "FW" in fitting_types and not _is_routing_number(code.removeprefix("FW")):
+        return Severity.WARNING, "As a Fedwire routing number, this has a wrong check digit. Check it."
+    if fitting_types:
+        return None
     expected = "The bank expects a BIC of 8 or 11 characters, or a CHIPS, Fedwire or UK sort code."
     if _NATIONAL_CODE.fullmatch(code):
-        return [(Severity.WARNING, f"{expected} A national code usually goes in the local clearing fields.")]
-    return [(Severity.ERROR, f"{expected} Get the code from the payee.")]
+        return Severity.WARNING, f"{expected} A national code usually goes in the local clearing fields."
+    return Severity.ERROR, f"{expected} Get the code from the payee."
+
+
+def _is_routing_number(number: str) -> bool:
+    from stdnum.us import rtn
+
+    return rtn.is_valid(number)
 
 
 @lru_cache(maxsize=4096)

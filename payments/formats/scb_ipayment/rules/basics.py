@@ -56,6 +56,11 @@ def out_of_place(row: Row, column: Column, place: Place) -> Finding:
         message = (
             f"This applies only where the debit country is {column.country}, and may be ignored by the bank."
         )
+    elif column.field.key == "discount":
+        message = (
+            "The bank takes a discount only in payment centre A, so expect it to pay the whole amount, "
+            "which is what our totals show. Take the discount off the amount yourself, and empty this."
+        )
     else:
         message = f"This does not apply in payment centre {place.centre}, and may be ignored by the bank."
     return warning(row, column.field.key, "not-applicable", message)

@@ -132,6 +132,14 @@ def test_approval_is_for_the_debit_and_never_counts_a_discount_that_the_bank_may
     assert IPAYMENT.summarise(settings, row)[3:6] == (row["customer_reference"], debit, values["currency"])
 
 
+@pytest.mark.parametrize("settings", [LONDON, LONDON | {"country": "FR", "city": "PAR"}])
+def test_a_discount_that_is_not_counted_says_so(settings):
+    _, _, findings = checked(IPAYMENT, settings, [SWIFT_TT | {"discount": "99"}])
+    [finding] = [each for each in findings if each.key == "discount"]
+    assert finding.severity == "warning"
+    assert "only in payment centre A" in finding.message
+
+
 @pytest.mark.parametrize(
     ("series", "line", "code", "most"),
     [
