@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.views.main import SEARCH_VAR
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
@@ -39,17 +40,18 @@ class BeneficiaryAdmin(ListedAdmin):
 class BankAdmin(ListedAdmin):
     listed = "bank"
     list_display = ("code", "name", "bic", "also_written", "replaced_by")
-    search_fields = ("code", "name", "bic")
+    search_fields = ("code", "name", "bic", "also_written")
     empty_value_display = ""
     change_list_template = "payments/banks.html"
-    empty_text = (
-        "No changes to the built-in list. Add a bank that it lacks, or one with the same code to correct it."
-    )
 
     def changelist_view(
         self, request: HttpRequest, extra_context: dict[str, Any] | None = None
     ) -> HttpResponse:
         corrected = set(Bank.objects.values_list("code", flat=True))
-        return super().changelist_view(
-            request, {"built_in": [each for each in directory() if each.code not in corrected]}
-        )
+        wanted = request.GET.get(SEARCH_VAR, "").strip().casefold()
+        built_in = [
+            bank._replace(also_written=bank.also_written.replace(";", "; "))
+            for bank in directory()
+            if bank.code not in corrected and wanted in " ".join(bank).casefold()
+        ]
+        return super().changelist_view(request, {"built_in": built_in})

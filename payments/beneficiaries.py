@@ -57,13 +57,15 @@ class Beneficiaries(Listed):
         """The details are held to the fields of the profile's format, where it has one for each."""
         profile = BankProfile.objects.get(pk=profile_id or 0)
         of_format = kind_named(Payments.key).terms(profile, profile.batch_defaults).table.by_key
-        fields = [
-            replace(of_format[own.key], required=own.required, applies=(), group="", offered=True)
-            if own.key in of_format
-            else own
-            for own in self.fields
-        ]
+        fields = [_as_in_format(own, of_format.get(own.key)) for own in self.fields]
         return replace(super().table(profile_id), fields=fields)
+
+
+def _as_in_format(own: Field, of_format: Field | None) -> Field:
+    if of_format is None:
+        return own
+    required = own.required or of_format.must_be_given
+    return replace(of_format, required=required, applies=(), group="", offered=True)
 
 
 class SavedBeneficiaries(Extension):

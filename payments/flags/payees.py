@@ -65,10 +65,12 @@ def _never_paid(payment: Payment, payees: _Payees) -> Iterator[Finding]:
     """This name has not been paid at this account."""
     payee = payment.payee
     if payee.account and len(payees.names_by_account[payee.account_at_bank]) > 1:
-        yield payment.flag("account", "shared-account", "This account is also paid under another name.")
+        message = "This account is also paid under another name. Search for it to see whose."
+        yield payment.flag("account", "shared-account", message)
     if payee.name and payee.name in payees.paid_by_name:
+        before = _accounts(payees.paid_by_name[payee.name])
         message = (
-            f"This name was paid to another account before ({_accounts(payees.paid_by_name[payee.name])}). "
+            f"{payment.name} was paid to another account before ({before}). "
             "Confirm the change with them, on a number that you already had."
         )
         yield payment.flag("account", "changed-account", message)
@@ -84,7 +86,8 @@ def _accounts(payees: Collection[PayeeKey]) -> str:
 def _against_own_past(payment: Payment, past: Past) -> Iterator[Finding]:
     highest = past.highest_in(payment.currency)
     if highest and Decimal(payment.amount) > highest * TIMES_THE_HIGHEST:
-        message = f"The most that this payee has had is {display(highest, payment.currency)}."
+        most = display(highest, payment.currency)
+        message = f"The most that {payment.name or 'this account'} has had is {most}."
         yield payment.flag("amount", "large-amount", message)
     if past.registered_name:
         message = f"Last time the bank gave this payee's name as “{past.registered_name}”."

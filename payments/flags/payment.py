@@ -12,6 +12,7 @@ from payments.history import PayeeKey, payee_key
 
 class Payment(NamedTuple):
     row: Row
+    name: str
     payee: PayeeKey
     amount: str
     currency: str
@@ -29,5 +30,7 @@ def payments_among(terms: Terms, rows: Sequence[Row]) -> list[Payment]:
         summary = terms.summarise(row)
         if summary.amount and not row.refused:
             payee = payee_key(summary.name, summary.account, summary.bank)
-            payments.append(Payment(row, payee, summary.amount, summary.currency, summary.reference))
+            payments.append(
+                Payment(row, summary.name, payee, summary.amount, summary.currency, summary.reference)
+            )
     return payments

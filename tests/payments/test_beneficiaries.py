@@ -1,5 +1,7 @@
 import pytest
 
+from bankops.approvals.proposals import action_named
+from bankops.refusal import Refused
 from payments.models import Beneficiary
 from tests.office import findings_of, rows_of, table
 
@@ -80,3 +82,9 @@ def test_a_heading_that_the_format_claims_stays_the_formats(office):
     row = {"Transaction Id": "DM", "Payment Type": "B", "Beneficiary code": "S1", "Amount": "5.00"}
     batch = office.draft(table(row), profile=profile)
     assert [row["beneficiary_id"] for row in rows_of(batch)] == ["S1"]
+
+
+def test_a_beneficiary_needs_a_bank_where_every_row_does(office):
+    content = table({"Code": "S1", "Name": "Harbour Foods", "Bank": "", "Account number": "0077180612"})
+    with pytest.raises(Refused, match="Bank is empty"):
+        action_named("beneficiary").import_edits(content, office.profile.pk)
