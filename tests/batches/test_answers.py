@@ -345,7 +345,7 @@ def test_the_alarm_names_the_attempt_that_was_paid_and_is_on_the_home_page(offic
     office.fate(second := office.sent(retried(office, first)), CLOSED, CLOSED, CLOSED)
     office.fate(third := office.sent(retried(office, second)), PAID, PAID, PAID)
     notes = " ".join(office.fate(first, PAID, PAID, PAID).notes)
-    assert (f"batch {third.pk} sends" in notes, f"batch {second.pk} sends" in notes) == (True, False)
+    assert (f"batch {third.pk} has" in notes, f"batch {second.pk} has" in notes) == (True, False)
     assert "May have gone through twice" in client_of(office.checker).get("/").text
 
 

@@ -13,7 +13,7 @@ from bankops.batches.models import BankFile, BankProfile, Batch, FileNumber
 from bankops.batches.profiles import PROFILES
 from bankops.jobs.running import run_job
 from bankops.refusal import Refused
-from payments.formats.uob import file as uob_file
+from payments.formats.uob import Uob
 from tests.office import at_once, fresh, sheet
 from tests.support import errors, judged
 
@@ -96,10 +96,12 @@ def test_today_is_the_banks_today(office, monkeypatch):
 
 
 def test_a_file_that_does_not_read_back_is_not_kept(office, monkeypatch):
-    write = uob_file.write
-    monkeypatch.setattr(
-        uob_file, "write", lambda *given: (line.replace(b"INV2", b"INV9") for line in write(*given))
-    )
+    write = Uob.write
+
+    def write_wrongly(_, settings, rows):
+        return (line.replace(b"INV2", b"INV9") for line in write(settings, rows))
+
+    monkeypatch.setattr(Uob, "write", write_wrongly)
     batch = office.written()
     assert (batch.state, batch.job.state, BankFile.objects.count()) == ("approved", "failed", 0)
     assert "does not read back" in batch.job.problem

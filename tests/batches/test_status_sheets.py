@@ -133,3 +133,9 @@ def test_a_sheet_that_settled_another_batch_is_not_applied_again_unseen(office):
     answer = office.upload("report.csv", content, from_batch=(second := office.sent()))
     assert (answer.state, statuses(second)) == ("proposed", ["", "", ""])
     assert f"applied to batch {first.pk} before" in answer.notes[0]
+
+
+def test_a_sheet_that_says_y_and_n_is_not_taken_for_another_banks_file(office):
+    content = sheet([("INV1", "Y", "Done"), ("INV2", "N", "Closed")], ("Reference", "Status", "Remarks"))
+    answer = office.upload("report.csv", content, from_batch=office.sent())
+    assert (answer.title, answer.question) == ("Status sheet", {"ask": "words", "words": ["N", "Y"]})

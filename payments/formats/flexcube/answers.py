@@ -34,7 +34,15 @@ def is_reverse(lines: Sequence[Sequence[str]]) -> bool:
     """Half its lines are enough, so that a damaged one is refused as what it is."""
     if not lines:
         return False
-    return _is_heading("".join(lines[0])) or sum(map(_is_item, lines)) >= len(lines) / 2
+    if _is_heading("".join(lines[0])):
+        return True
+    return not _heads_a_status_sheet(lines[0]) and sum(map(_is_item, lines)) >= len(lines) / 2
+
+
+def _heads_a_status_sheet(texts: Sequence[str]) -> bool:
+    """Someone's own sheet may say Y and N in its second column too, but under headings of its own."""
+    are_words = not any(character.isdigit() for character in "".join(texts))
+    return len(texts) > 2 and are_words and len(texts[1].strip()) > 1
 
 
 def _is_item(texts: Sequence[str]) -> bool:

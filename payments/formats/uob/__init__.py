@@ -24,6 +24,7 @@ class Uob(Format):
     check_settings = staticmethod(check_settings)
     table = staticmethod(rules.table)
     file_name = staticmethod(file.file_name)
+    write = staticmethod(file.write)
     read = staticmethod(file.read)
     check_written_on = staticmethod(file.check_written_on)
     read_answer = staticmethod(answers.read_answer)
@@ -41,9 +42,6 @@ class Uob(Format):
 
     def sequence_scope(self, settings: Settings) -> str:
         return settings["company_id"]
-
-    def write(self, settings: Settings, rows: Sequence[Row]) -> Iterator[bytes]:
-        return file.write(settings, rows)
 
     def recognise(self, document: Document) -> Kind | None:
         head = document.head().decode("latin-1")
