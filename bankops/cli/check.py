@@ -4,18 +4,14 @@ from argparse import Namespace
 
 from bankops.cli.given import Given
 from bankops.cli.report import Report
-from bankops.records.files import check_file
-from bankops.records.format import Kind, describe_rows
 
 
 def run(options: Namespace, report: Report) -> None:
-    with Given.from_options(options, report).open(options.file) as (bank_format, kind, document):
-        if kind is Kind.ANSWER:
-            answer = bank_format.read_answer(document)
-            report.add(document.findings)
-            content = f"{answer.title.lower()}. {answer.reason}".strip()
-        else:
-            rows = check_file(bank_format, document)
-            report.add(document.findings)
-            content = f"file: {describe_rows(bank_format, document.settings, rows)}"
-    report.lines.append(f"{options.file} is a valid {bank_format.title} {content}")
+    with Given.from_options(options, report).open(options.file) as file:
+        found = file.check()
+    report.add(found.findings)
+    if found.answer:
+        what = f"{found.answer.title.lower()}. {found.answer.reason}".strip()
+    else:
+        what = f"file: {found.summary}"
+    report.lines.append(f"{options.file} is a valid {found.bank_format.title} {what}")

@@ -4,7 +4,7 @@ import getpass
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 from bankops.cli.given import Given
 from bankops.cli.output import staged
@@ -13,8 +13,9 @@ from bankops.cli.report import Report
 from bankops.records.checking import Progress, check_rows
 from bankops.records.collector import collector_paused
 from bankops.records.files import ReadBackError, prepare_settings, write_file
-from bankops.records.findings import has_errors
-from bankops.records.format import describe_rows
+from bankops.records.findings import Finding, has_errors
+from bankops.records.format import Format, describe_rows
+from bankops.records.rows import Row, Settings, warning
 from bankops.sheets.passwords import WrongPasswordError, is_locked, unlock
 from bankops.sheets.reading import read_sheet, read_within_limit
 
@@ -31,38 +32,61 @@ def run(options: Namespace, report: Report) -> None:
 def _convert(options: Namespace, report: Report, step: Callable[[str], Progress]) -> None:
     given = Given.from_options(options, report)
     bank_format = given.named_format()
-    settings, findings = prepare_settings(bank_format, given.settings, given.today(bank_format))
-    sheet_options, about_sheets = given.sheet_options()
-    report.findings += findings
-    if about_sheets or settings.refused:  # the rows would be judged by settings that were not meant
-        report.add(about_sheets)
+    settings, about_settings = prepare_settings(bank_format, given.settings, given.today(bank_format))
+    sheet_options, about_sheet_options = given.sheet_options()
+    report.findings += (*about_settings, *about_sheet_options)
+    if about_sheet_options or settings.refused:  # the rows would be judged by settings that were not meant
+        report.stop_on_errors()
 
     table = bank_format.table(settings)
     with options.sheet.open("rb") as stream:
         content = _unlocked(read_within_limit(stream), report)
     reading = read_sheet(content, table, sheet_options, step("Reading the sheet"))
     report.findings += reading.findings
+    identical = list(_identical_rows(reading.rows))  # before the format makes up a reference for each
     if reading.rows or not has_errors(reading.findings):
         report.findings += check_rows(table, settings, reading.rows, progress=step("Checking the rows"))
-    report.add(())
+    report.stop_on_errors()
+    report.findings += identical
 
-    parts = bank_format.split(settings, reading.rows)
-    last = int(settings["sequence"]) + len(parts) - 1
+    step("Writing the file and reading it back")(0, len(reading.rows))
+    _write_files(bank_format, settings, reading.rows, options, report)
+
+
+def _identical_rows(rows: Sequence[Row]) -> Iterator[Finding]:
+    """As when a block is pasted twice. In the browser, the checker's flags show this."""
+    if len({hash(tuple(row.values())) for row in rows}) == len(rows):  # far less memory than the search below
+        return
+    first_rows: dict[tuple[tuple[str, str], ...], Row] = {}
+    for row in rows:
+        first = first_rows.setdefault(tuple(row.items()), row)
+        if first is not row and row.same_as(first):
+            message = f"This is the same as row {first.number}, and both are sent. Is one a copy?"
+            yield warning(row, "", "identical-row", message)
+
+
+def _write_files(
+    bank_format: Format, settings: Settings, rows: Sequence[Row], options: Namespace, report: Report
+) -> None:
+    parts = bank_format.split(settings, rows)
+    first = int(settings["sequence"])
+    last = first + len(parts) - 1
     if last > bank_format.most_files_a_day:
         message = f"This needs sequence numbers up to {last}. The last is {bank_format.most_files_a_day}."
         report.refuse("sequence-exhausted", message)
+
     lines = []
-    step("Writing the file and reading it back")(0, len(reading.rows))
-    with staged(options.out, report, overwrite=options.overwrite) as scratch:
-        for sequence, rows in enumerate(parts, int(settings["sequence"])):
+    if_taken = "For a further file today, give the next number with --set sequence=N."
+    with staged(options.out, report, overwrite=options.overwrite, if_taken=if_taken) as scratch:
+        for sequence, part in enumerate(parts, first):
             numbered = settings.but(sequence=str(sequence))
             with (scratch / bank_format.file_name(numbered)).open("x+b", _BUFFER_BYTES) as target:
                 try:
-                    name = write_file(bank_format, numbered, rows, target)
+                    name = write_file(bank_format, numbered, part, target)
                 except ReadBackError as problem:
                     report.refuse("read-back", f"{problem} Nothing was written. Please report this fault.")
-            lines.append(f"{options.out / name}: {describe_rows(bank_format, settings, rows)}")
-    report.lines += lines
+            lines.append(f"{options.out / name}: {describe_rows(bank_format, settings, part)}")
+    report.lines += lines  # only once the files are in place
 
 
 def _unlocked(content: bytes, report: Report) -> bytes:

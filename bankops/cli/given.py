@@ -5,19 +5,20 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date
+from difflib import get_close_matches
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from bankops.cli.report import Report, WrongCallError
-from bankops.records.documents import Document
-from bankops.records.files import recognise
-from bankops.records.findings import Finding
+from bankops.records.files import bank_today
+from bankops.records.findings import Finding, has_errors
 from bankops.records.format import Format, Kind
-from bankops.records.registry import all_formats, format_names, get_format
-from bankops.records.rows import Settings
+from bankops.records.inspecting import OpenFile, UnknownFileError, open_file
+from bankops.records.registry import UnknownFormatError, format_names, get_format
 from bankops.records.settings import clean_settings
 from bankops.sheets.options import SHEET_SETTINGS, SheetOptions, sheet_options
+
+_SHEET_KEYS = [setting.field.key for setting in SHEET_SETTINGS]
 
 
 @dataclass
@@ -34,16 +35,24 @@ class Given:
         given = cls(report, options.today)
         for key, value in [*_load(options.settings, report).items(), *options.set]:
             given._take(key, value)
-        name = options.format or given.settings.get("format")
-        given.settings.pop("format", None)
-        if name in format_names():
-            given.bank_format = get_format(name)
-        elif name:
-            message = f"There is no format called {name}. The formats are: {', '.join(format_names())}."
-            if options.format:
-                raise WrongCallError(message)
-            report.refuse("unknown-format", message)
+        in_settings = given.settings.pop("format", "")
+        if name := options.format or in_settings:
+            try:
+                given.bank_format = get_format(name)
+            except UnknownFormatError as problem:
+                if options.format:
+                    raise WrongCallError(str(problem)) from None
+                report.refuse("unknown-format", str(problem))
+            given._refuse_misspelt_sheet_settings(given.bank_format)
         return given
+
+    def _refuse_misspelt_sheet_settings(self, bank_format: Format) -> None:
+        """The format would refuse them too, but could suggest only its own."""
+        for key in self.settings.keys() - {setting.field.key for setting in bank_format.settings}:
+            for meant in get_close_matches(key, _SHEET_KEYS, n=1, cutoff=0.8):
+                self.report.refuse(
+                    "unknown-setting", f"There is no setting called {key}. Did you mean {meant}?"
+                )
 
     def _take(self, key: str, value: object) -> None:
         table, dot, entry = key.partition(".")
@@ -51,7 +60,7 @@ class Given:
             self.tables[key] |= {name: self._as_text(name, each) for name, each in value.items()}
         elif dot and table in self.tables:
             self.tables[table][entry] = self._as_text(key, value)
-        elif any(key == setting.field.key for setting in SHEET_SETTINGS):
+        elif key in _SHEET_KEYS:
             self.about_sheets[key] = self._as_text(key, value)
         else:
             self.settings[key] = self._as_text(key, value)
@@ -73,34 +82,30 @@ class Given:
         return self.bank_format
 
     def today(self, bank_format: Format) -> date:
-        settings, _ = clean_settings(bank_format.settings, self.settings, date.min, complete=False)
-        return self.day or datetime.now(ZoneInfo(bank_format.time_zone_of(settings))).date()
+        return self.day or bank_today(bank_format, self.settings)
 
     def sheet_options(self) -> tuple[SheetOptions, list[Finding]]:
         settings, findings = clean_settings(SHEET_SETTINGS, self.about_sheets, date.min)
         return sheet_options(settings, self.tables["columns"], self.tables["defaults"]), findings
 
     @contextmanager
-    def open(self, path: Path, unknown: Kind | None = None) -> Iterator[tuple[Format, Kind, Document]]:
-        """A bank file or answer, with its format. What the file looks like counts before what was given."""
+    def open(self, path: Path, assumed_kind: Kind = Kind.BANK_FILE) -> Iterator[OpenFile]:
+        """A bank file or answer. Faults in the settings stop the command before it is read."""
         with path.open("rb") as stream:
-            document = Document(path.name, stream, Settings(today=date.min))
-            if not document.head().strip():
-                self.report.refuse("empty-file", f"{path.name} is empty.")
-            named = [self.bank_format] if self.bank_format else []
-            found = recognise(document, named) or recognise(document, all_formats())
-            if found is None and not named:
-                message = (
-                    f"{path.name} is in none of the formats that bankops knows: {', '.join(format_names())}."
+            try:
+                file = open_file(
+                    path.name,
+                    stream,
+                    today=self.day,
+                    expected=self.bank_format,
+                    given=self.settings,
+                    assumed_kind=assumed_kind,
                 )
-                self.report.refuse("unknown-file", message)
-            bank_format, kind = found or (named[0], unknown or Kind.BANK_FILE)
-            own = self.settings if self.bank_format in (None, bank_format) else {}
-            document.settings, findings = clean_settings(
-                bank_format.settings, own, self.today(bank_format), complete=False
-            )
-            self.report.add(findings)
-            yield bank_format, kind, document
+            except UnknownFileError as problem:
+                self.report.refuse(problem.code, str(problem))
+            if has_errors(file.document.findings):
+                self.report.add(file.document.findings)
+            yield file
 
 
 def _load(path: Path | None, report: Report) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """Chooses between the file commands, which never import Django, and the application."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from datetime import date
@@ -33,30 +34,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from bankops.cli.application import run
 
         return run(arguments, known=[*_FILE_COMMANDS, *_APPLICATION_COMMANDS])
-    parser = _parser()
-    options = parser.parse_args(arguments)
+    options = build_parser().parse_args(arguments)
     report = Report()
     try:
         import_module(f"bankops.cli.{options.command}").run(options, report)
     except Refused:
         pass
     except WrongCallError as problem:
-        parser.error(str(problem))
+        options.parser.error(str(problem))
     except OSError as problem:
         report.findings.append(fault("file-system", f"{problem.filename or 'A file'}: {problem.strerror}."))
-    return report.show(as_json=options.json)
+    try:
+        status = report.show(as_json=options.json)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as with `| head`. Python would flush, and fail, again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status
 
 
-def _parser() -> argparse.ArgumentParser:
-    common = argparse.ArgumentParser(add_help=False)
-    common.add_argument("--settings", type=_existing_file, metavar="FILE.toml")
-    common.add_argument("--format", metavar="NAME", help="where neither the settings nor the file say")
-    common.add_argument(
-        "--set", type=_pair, action="append", default=[], metavar="KEY=VALUE", help="override a setting"
-    )
-    common.add_argument("--today", type=_day, metavar="DATE", help="the bank's today, as 2026-12-21")
-    common.add_argument("--json", action="store_true", help="print one JSON object")
-
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="bankops", description="A back office for bank files.", epilog="Other commands go to Django."
     )
@@ -64,25 +61,45 @@ def _parser() -> argparse.ArgumentParser:
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in _APPLICATION_COMMANDS.items():
         subparsers.add_parser(name, help=summary)
-    convert, check, read, reconcile, template = (
-        subparsers.add_parser(name, help=summary, description=summary, parents=[common], allow_abbrev=False)
-        for name, summary in _FILE_COMMANDS.items()
-    )
-    convert.add_argument("sheet", type=_existing_file)
-    convert.add_argument("--out", type=Path, required=True, metavar="DIR")
-    check.add_argument("file", type=_existing_file)
-    read.add_argument("file", type=_existing_file)
-    read.add_argument("--to", choices=["xlsx", "csv", "json"], required=True)
-    read.add_argument("--out", type=Path, metavar="FILE", help="without it, CSV and JSON are printed")
-    reconcile.add_argument("sent", type=_existing_file)
-    reconcile.add_argument("returned", type=_existing_file)
-    reconcile.add_argument(
-        "--by-order", action="store_true", help="where no reference matches, trust the order of the answer"
-    )
-    template.add_argument("--out", type=Path, required=True, metavar="FILE.xlsx")
-    for writer in (convert, read, template):
-        writer.add_argument("--overwrite", action="store_true", help="replace a file of the same name")
+    commands = {}
+    for name, summary in _FILE_COMMANDS.items():
+        commands[name] = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        commands[name].set_defaults(parser=commands[name])
+
+    add = commands["convert"].add_argument
+    add("sheet", type=_existing_file, help="a workbook or a CSV file")
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the bank's file")
+
+    commands["check"].add_argument("file", type=_existing_file, help="a bank file or answer")
+
+    add = commands["read"].add_argument
+    add("file", type=_existing_file, help="a bank file or answer")
+    add("--to", choices=["xlsx", "csv", "json"], required=True, help="the kind of table")
+    add("--out", type=Path, metavar="FILE", help="without it, CSV and JSON are printed")
+
+    add = commands["reconcile"].add_argument
+    add("sent", type=_existing_file, help="the file that went to the bank")
+    add("returned", type=_existing_file, help="the bank's answer to it")
+    add("--by-order", action="store_true", help="where no reference matches, trust the order of the answer")
+
+    add = commands["template"].add_argument
+    add("--out", type=Path, required=True, metavar="FILE.xlsx", help="the workbook to write")
+
+    for name in ("convert", "read", "template"):
+        add = commands[name].add_argument
+        add("--overwrite", action="store_true", help="replace a file of the same name")
+    for command in commands.values():
+        _add_common_flags(command)
     return parser
+
+
+def _add_common_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--settings", type=_existing_file, metavar="FILE.toml", help="the format and its settings")
+    add("--format", metavar="NAME", help="such as uob, where neither the settings nor the file say")
+    add("--set", type=_pair, action="append", default=[], metavar="KEY=VALUE", help="override a setting")
+    add("--today", type=_day, metavar="DATE", help="the bank's today, as 2026-12-21")
+    add("--json", action="store_true", help="print one JSON object")
 
 
 class _Version(argparse.Action):

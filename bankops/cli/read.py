@@ -1,57 +1,48 @@
-"""bankops read: a bank file or answer as a table, headed so that `convert` can take it again."""
+"""bankops read: a bank file or answer as a table. As .xlsx or CSV, `convert` can take it again."""
 
 import json
 from argparse import Namespace
-from collections.abc import Sequence
 from pathlib import Path
 
 from bankops.cli.given import Given
-from bankops.cli.output import staged
-from bankops.cli.report import Report
-from bankops.records.format import Kind
-from bankops.records.rows import Row
-from bankops.records.table import Table
+from bankops.cli.output import write_whole
+from bankops.cli.report import Report, WrongCallError
+from bankops.records.inspecting import Inspection
+from bankops.records.table import as_dictionaries
 from bankops.sheets.writing import rows_as_csv, rows_as_xlsx
 
 
 def run(options: Namespace, report: Report) -> None:
-    rows: Sequence[Row]
-    with Given.from_options(options, report).open(options.file) as (bank_format, kind, document):
-        if kind is Kind.ANSWER:
-            answer = bank_format.read_answer(document)
-            table, rows = Table(key="answer", title=answer.title, fields=answer.fields), answer.rows
-        else:
-            rows = list(bank_format.read(document))
-            table = bank_format.table(document.settings)
-    report.add(document.findings)
-    if options.to == "csv" and any(row.children for row in rows):
-        report.refuse(
-            "needs-worksheets", "CSV has no room for the lines under each row. Use --to xlsx or json."
-        )
+    target = _target(options)
+    with Given.from_options(options, report).open(options.file) as file:
+        found = file.read()
+    report.add(found.findings)
+    if options.to == "csv" and any(row.children for row in found.rows):
+        message = "CSV has no room for the lines under each row. Use --to xlsx or json."
+        report.refuse("needs-worksheets", message)
 
-    target: Path | None = options.out
-    if options.to == "xlsx":
-        target, content = target or Path(f"{options.file.name}.xlsx"), rows_as_xlsx(table, rows)
-    elif target is None and options.json:
-        report.rows = _by_name(table, rows)
-        return
-    elif options.to == "csv":
-        content = rows_as_csv(table, rows)
+    if target:
+        write_whole(target, _content(found, options.to), report, overwrite=options.overwrite)
+    elif options.json:
+        report.rows = as_dictionaries(found.table, found.rows)
     else:
-        content = json.dumps(_by_name(table, rows), indent=1).encode()
+        report.table = _content(found, options.to).decode("utf-8-sig")
+
+
+def _target(options: Namespace) -> Path | None:
+    """None where the table is to be printed."""
+    target: Path | None = options.out
     if target is None:
-        report.lines.append(content.decode("utf-8-sig").replace("\r\n", "\n").removesuffix("\n"))
-        return
-    with staged(target.parent, report, overwrite=options.overwrite) as scratch:
-        (scratch / target.name).write_bytes(content)
-    report.lines.append(str(target))
+        return Path(f"{options.file.name}.xlsx") if options.to == "xlsx" else None
+    ending = target.suffix.lower().removeprefix(".")
+    if ending in ("xlsx", "csv", "json") and ending != options.to:
+        raise WrongCallError(f"--to says {options.to}, but the name in --out ends in .{ending}")
+    return target
 
 
-def _by_name(table: Table, rows: Sequence[Row]) -> list[dict[str, object]]:
-    return [
-        {
-            **{field.name: row[field.key] for field in table.fields},
-            **{child.title: _by_name(child, row.children.get(child.key, ())) for child in table.children},
-        }
-        for row in rows
-    ]
+def _content(found: Inspection, file_type: str) -> bytes:
+    if file_type == "xlsx":
+        return rows_as_xlsx(found.table, found.rows)
+    if file_type == "csv":
+        return rows_as_csv(found.table, found.rows)
+    return f"{json.dumps(as_dictionaries(found.table, found.rows), indent=1)}\n".encode()

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn, TextIO
 
-from bankops.records.findings import Finding, fault, group_by_kind, has_errors
+from bankops.records.findings import Finding, Severity, fault, group_by_kind, has_errors
+
+_MOST_ALIKE = 20  # warnings or notes of one kind. More would push the errors off the screen
 
 
 class Refused(Exception):  # noqa: N818
@@ -24,12 +26,16 @@ class Report:
     files: list[Path] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     outcomes: list[dict[str, object]] = field(default_factory=list)
-    rows: list[dict[str, object]] | None = None  # of `read`
+    rows: list[dict[str, object]] | None = None  # of `read`, with --json
+    table: str = ""  # of `read`, without it
     lines: list[str] = field(default_factory=list)  # the result, for a person
 
     def add(self, findings: Iterable[Finding]) -> None:
         """Take findings, and stop the command if it now has an error."""
         self.findings += findings
+        self.stop_on_errors()
+
+    def stop_on_errors(self) -> None:
         if has_errors(self.findings):
             raise Refused
 
@@ -44,6 +50,7 @@ class Report:
         else:
             _print(self._findings_in_words(), sys.stderr)
             _print(self.lines, sys.stdout)
+            _print_table(self.table)
         return 1 if has_errors(self.findings) else 0
 
     def _as_json(self) -> dict[str, object]:
@@ -57,6 +64,7 @@ class Report:
                 "worksheet": each.worksheet,
                 "cell": each.cell,
                 "value": each.value,
+                "key": each.key,
             }
             for each in sorted(self.findings, key=_position)
         ]
@@ -70,11 +78,18 @@ class Report:
     def _findings_in_words(self) -> Iterable[str]:
         several_worksheets = len({each.worksheet for each in self.findings} - {""}) > 1
         for group in group_by_kind(sorted(self.findings, key=_position)):
-            for each in group:
-                worksheet = f"{each.worksheet}!" if several_worksheets and each.worksheet else ""
-                place = f"{worksheet}{each.place}: " if each.place else ""
-                value = f"{each.value!r}: " if each.value else ""
-                yield f"{each.severity}: {place}{value}{each.message}"
+            shown = group if group[0].severity is Severity.ERROR else group[:_MOST_ALIKE]
+            yield from (_in_words(each, with_worksheet=several_worksheets) for each in shown)
+            if unshown := len(group) - len(shown):
+                yield f"{group[0].severity}: and {unshown:,} more like these. --json lists them all."
+
+
+def _in_words(finding: Finding, *, with_worksheet: bool) -> str:
+    place = finding.place
+    if place and with_worksheet and finding.worksheet:
+        place = f"{finding.worksheet}!{place}"
+    value = finding.value and repr(finding.value)
+    return ": ".join(filter(None, (finding.severity, place, value, finding.message)))
 
 
 def _position(finding: Finding) -> int:
@@ -86,3 +101,10 @@ def _print(lines: Iterable[str], stream: TextIO) -> None:
         stream.reconfigure(errors="backslashreplace")
     for line in lines:
         print(line, file=stream)
+
+
+def _print_table(text: str) -> None:
+    """A table is data: it is UTF-8 with its own line ends, whatever the console would use."""
+    if text and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    sys.stdout.write(text)

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from bankops.cli.given import Given
-from bankops.cli.output import staged
+from bankops.cli.output import write_whole
 from bankops.cli.report import Report, WrongCallError
 from bankops.records.settings import clean_settings
 from bankops.sheets.template import template
@@ -18,6 +18,4 @@ def run(options: Namespace, report: Report) -> None:
         bank_format.settings, given.settings, given.today(bank_format), complete=False
     )
     report.add(findings)
-    with staged(options.out.parent, report, overwrite=options.overwrite) as scratch:
-        (scratch / options.out.name).write_bytes(template(bank_format.table(settings)))
-    report.lines.append(str(options.out))
+    write_whole(options.out, template(bank_format.table(settings)), report, overwrite=options.overwrite)

@@ -1,9 +1,10 @@
 """Whole bank files, in any format: write one and prove it, or judge one that someone else wrote."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from itertools import zip_longest
 from typing import IO
+from zoneinfo import ZoneInfo
 
 from bankops.records.checking import check_rows
 from bankops.records.documents import Document
@@ -18,7 +19,16 @@ class ReadBackError(Exception):
 
 
 def recognise(document: Document, formats: Iterable[Format]) -> tuple[Format, Kind] | None:
-    return next(((each, kind) for each in formats if (kind := each.recognise(document))), None)
+    for bank_format in formats:
+        if kind := bank_format.recognise(document):
+            return bank_format, kind
+    return None
+
+
+def bank_today(bank_format: Format, given: Mapping[str, str]) -> date:
+    """Where there is no bank profile to give the time zone."""
+    settings, _ = clean_settings(bank_format.settings, given, date.min, complete=False)
+    return datetime.now(ZoneInfo(bank_format.time_zone_of(settings))).date()
 
 
 def prepare_settings(

@@ -111,7 +111,7 @@ class Format(ABC):
     # The bank's answer. A format whose bank publishes no layout leaves these, and uses status sheets.
 
     def read_answer(self, document: Document) -> Answer:
-        document.fault("no-answers", f"{self.title} has no answer file. Use a status sheet.")
+        document.fault("no-answers", self._no_answers())
         return Answer("Answer")
 
     def may_answer(self, answer: Answer, sent: SentFile) -> bool:
@@ -121,7 +121,10 @@ class Format(ABC):
     def reconcile(
         self, answer: Answer, sent: SentFile, rows: Sequence[Row], *, by_order: bool = False
     ) -> Reconciliation:
-        return Reconciliation(findings=[fault("no-answers", f"{self.title} has no answer file.")])
+        return Reconciliation(findings=[fault("no-answers", self._no_answers())])
+
+    def _no_answers(self) -> str:
+        return f"{self.title} has no answer file. Upload its results in the browser, as a status sheet."
 
     # For the demo and the manual
 
@@ -132,8 +135,9 @@ class Format(ABC):
         """The name and content of a made-up answer that rejects a few rows."""
         return None
 
-    @abstractmethod
-    def layouts(self) -> Sequence[FixedRecord | DelimitedRecord]: ...
+    def layouts(self) -> Sequence[FixedRecord | DelimitedRecord]:
+        """The records that the format's page in the manual lists."""
+        return ()
 
 
 def describe_rows(bank_format: Format, settings: Settings, rows: Sequence[Row]) -> str:

@@ -8,6 +8,11 @@ from bankops.records.format import Format
 GROUP = "bankops.formats"
 
 
+class UnknownFormatError(KeyError):
+    def __str__(self) -> str:
+        return f"There is no format called {self.args[0]}. The formats are: {', '.join(format_names())}."
+
+
 @cache
 def _entry_points() -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in entry_points(group=GROUP)}
@@ -19,7 +24,8 @@ def format_names() -> list[str]:
 
 @cache
 def get_format(name: str) -> Format:
-    """Raises KeyError for an unknown name."""
+    if name not in _entry_points():
+        raise UnknownFormatError(name)
     bank_format: Format = _entry_points()[name].load()()
     return bank_format
 

@@ -46,3 +46,14 @@ def origin_of(fields: Iterable[Field]) -> Origin:
     return Origin(
         {field.key: field.title for field in fields}, holds_secrets=any(field.secret for field in fields)
     )
+
+
+def as_dictionaries(table: Table, rows: Iterable[Row]) -> list[dict[str, object]]:
+    """For other programs: every field by its key, and the lines under a row by their table's key."""
+    dictionaries = []
+    for row in rows:
+        values: dict[str, object] = {**dict.fromkeys(table.by_key, ""), **row}
+        for child in table.children:
+            values[child.key] = as_dictionaries(child, row.children.get(child.key, ()))
+        dictionaries.append(values)
+    return dictionaries

@@ -3,13 +3,17 @@ import io
 import json
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import openpyxl
 import pytest
 from msoffcrypto.format.ooxml import OOXMLFile
 
+from bankops import bank_files
 from bankops.cli.main import main
+from bankops.cli.report import Report
+from bankops.records.findings import Finding, Severity
 from bankops.records.registry import format_names, get_format
 from bankops.sheets.writing import rows_as_xlsx
 from tests.support import TODAY, checked, run_command
@@ -36,9 +40,8 @@ def test_template_convert_check_and_read_work_for_every_format(name, tmp_path):
     (first,) = run_command("convert", sheet, "--out", tmp_path / "first", *flags)[1]["files"]
     assert run_command("check", first)[0] == 0
     assert run_command("read", first, "--to", "xlsx", "--out", tmp_path / "read.xlsx", *flags)[0] == 0
-    (second,) = run_command("convert", tmp_path / "read.xlsx", "--out", tmp_path / "second", *flags)[1][
-        "files"
-    ]
+    _, again = run_command("convert", tmp_path / "read.xlsx", "--out", tmp_path / "second", *flags)
+    (second,) = again["files"]
 
     assert Path(first).read_bytes() == Path(second).read_bytes()
 
@@ -46,30 +49,26 @@ def test_template_convert_check_and_read_work_for_every_format(name, tmp_path):
 def test_an_existing_file_is_never_overwritten_unasked(tmp_path):
     (target := tmp_path / "UGBI211242.txt").write_text("yesterday's")
     status, report = run_command("convert", SHEET, "--out", tmp_path, *SETTINGS)
-    assert (status, codes(report), target.read_text(), list(tmp_path.iterdir())) == (
-        1,
-        ["file-exists"],
-        "yesterday's",
-        [target],
-    )
-    assert run_command("convert", SHEET, "--out", tmp_path, *SETTINGS, "--overwrite")[1]["files"] == [
-        str(target)
-    ]
+    assert (status, codes(report)) == (1, ["file-exists"])
+    assert (target.read_text(), list(tmp_path.iterdir())) == ("yesterday's", [target])
+    _, report = run_command("convert", SHEET, "--out", tmp_path, *SETTINGS, "--overwrite")
+    assert report["files"] == [str(target)]
 
 
 def test_rows_over_the_cap_become_several_files_all_or_none(tmp_path, monkeypatch):
     monkeypatch.setattr(type(get_format("uob")), "most_rows", 10)
-    assert codes(run_command("convert", SHEET, "--out", tmp_path, *SETTINGS, "--set", "sequence=98")[1]) == [
-        "sequence-exhausted"
-    ]
-    (taken := tmp_path / "UGBI211244.txt").touch()
-    assert (run_command("convert", SHEET, "--out", tmp_path, *SETTINGS)[0], list(tmp_path.iterdir())) == (
-        1,
-        [taken],
-    )
+    convert = ("convert", SHEET, "--out", tmp_path, *SETTINGS)
+    _, report = run_command(*convert, "--set", "sequence=98")
+    assert codes(report) == ["sequence-exhausted"]
+
+    taken = tmp_path / "UGBI211244.txt"
+    taken.touch()
+    status, _ = run_command(*convert)
+    assert (status, list(tmp_path.iterdir())) == (1, [taken])
+
     taken.unlink()
-    files = run_command("convert", SHEET, "--out", tmp_path, *SETTINGS)[1]["files"]
-    assert [len(Path(file).read_bytes().splitlines()) - 2 for file in files] == [10, 10, 1]
+    _, report = run_command(*convert)
+    assert [len(Path(file).read_bytes().splitlines()) - 2 for file in report["files"]] == [10, 10, 1]
 
 
 def test_faults_of_settings_and_rows_come_in_one_run(tmp_path):
@@ -111,6 +110,7 @@ def test_a_faulty_settings_file_is_an_error(tmp_path, text, code):
         ["convert", SHEET, "--out", "."],
         ["check", SENT, "--today", "soon"],
         ["check", SENT, "--format", "dbs"],
+        ["read", SENT, "--to", "json", "--out", "table.xlsx"],
         [],
     ],
 )
@@ -138,7 +138,7 @@ def test_a_locked_workbook_takes_its_password_from_the_environment(tmp_path, mon
 def test_read_prints_an_answer_with_its_reasons(capsys):
     assert main(["read", str(FATE), "--to", "json"]) == 0
     third = json.loads(capsys.readouterr().out)[2]
-    assert (third["Amount"], third["Outcome"], third["Reason"]) == (
+    assert (third["amount"], third["status"], third["reason"]) == (
         "1.10",
         "rejected",
         "The receiving account is closed.",
@@ -165,6 +165,40 @@ def test_reconcile_warns_that_a_duplicate_may_have_been_paid(tmp_path):
     _, report = run_command("reconcile", SENT, duplicate)
     assert {outcome["needs_confirmation"] for outcome in report["outcomes"]} == {True}
     assert "Do not send these again yet" in report["findings"][0]["message"]
+
+
+def test_convert_warns_of_rows_that_were_pasted_twice(tmp_path):
+    headings, first, second, *_ = SHEET.read_text().splitlines()
+    sheet = tmp_path / "twice.csv"
+    sheet.write_text("\n".join([headings, first, second, first]))
+    status, report = run_command("convert", sheet, "--out", tmp_path, *SETTINGS)
+    assert (status, [each["row"] for each in report["findings"] if each["code"] == "identical-row"]) == (
+        0,
+        [4],
+    )
+
+
+def test_a_misspelt_setting_for_sheets_gets_its_suggestion(tmp_path):
+    _, report = run_command("convert", SHEET, "--out", tmp_path, *SETTINGS, "--set", "hiden_rows=skip")
+    assert report["findings"][0]["message"].endswith("Did you mean hidden_rows?")
+
+
+def test_a_person_sees_every_error_but_not_a_flood_of_warnings(capsys):
+    findings = [Finding(severity, "code", "Message.", row) for severity in Severity for row in range(1, 31)]
+    Report(findings=findings).show(as_json=False)
+    lines = capsys.readouterr().err.splitlines()
+    assert Counter(line.partition(":")[0] for line in lines) == {"error": 30, "warning": 21, "note": 21}
+    assert "10 more" in lines[-1]
+
+
+def test_a_printed_table_is_utf8_whatever_the_console_uses(tmp_path, monkeypatch):
+    settings, rows = get_format("scb-mandate").sample(TODAY)
+    file = bank_files.write("scb-mandate", settings, rows, today=TODAY)
+    (tmp_path / file.name).write_bytes(file.content)
+    printed = io.BytesIO()
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed, "cp1252"))
+    assert main(["read", str(tmp_path / file.name), "--to", "csv"]) == 0
+    assert "अनिल शर्मा" in printed.getvalue().decode()
 
 
 def test_check_names_a_file_that_is_no_bank_file():

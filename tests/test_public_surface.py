@@ -1,0 +1,187 @@
+"""What is promised for ever. A test here fails on a break: add to these lists, but never take from them."""
+
+import argparse
+import dataclasses
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+from bankops import bank_files, formats
+from bankops.cli.main import build_parser
+from bankops.records.registry import format_names
+from bankops.sheets.options import SHEET_SETTINGS
+from tests.support import run_command
+
+DOCS = Path(__file__).parents[1] / "docs"
+CASES = Path(__file__).parent / "cases" / "uob"
+
+COMMON_FLAGS = "--settings --format --set --today --json"
+FILE_COMMANDS = {
+    "convert": f"sheet --out --overwrite {COMMON_FLAGS}",
+    "check": f"file {COMMON_FLAGS}",
+    "read": f"file --to --out --overwrite {COMMON_FLAGS}",
+    "reconcile": f"sent returned --by-order {COMMON_FLAGS}",
+    "template": f"--out --overwrite {COMMON_FLAGS}",
+}
+APPLICATION_COMMANDS = ["demo", "serve", "worker", "backup", "restore", "verify-audit"]
+
+BANK_FILES = """
+write(format_name, settings, rows, *, today)
+read(name, content, *, settings)
+check(name, content, *, settings, today)
+WrittenFile.name
+WrittenFile.content
+WrittenFile.findings
+FileContents.format_name
+FileContents.is_answer
+FileContents.rows
+FileContents.findings
+InvalidDataError.findings
+Finding.severity
+Finding.code
+Finding.message
+Finding.row
+Finding.column
+Finding.key
+"""
+FORMATS = """
+Format.table(settings)
+Format.summarise(settings, row)
+Format.sample(today)
+Format.file_name(settings)
+Format.write(settings, rows)
+Format.recognise(document)
+Kind.BANK_FILE
+Kind.ANSWER
+Format.read(document)
+Format.check_settings(settings)
+Format.read_answer(document)
+Format.may_answer(answer, sent)
+Format.reconcile(answer, sent, rows, *, by_order)
+Text(key, name, length, *, label, aliases, help, required, default, unique)
+Text(key, name, length, *, forbidden, upper_case, pattern, shape)
+Identifier(key, name, length, *, is_account, forbidden)
+Digits(key, name, length, *, is_account)
+Amount(key, name, length, *, currency, decimals, implied_point, zero_padded)
+Quantity(key, name, length, *, least, zero_padded)
+Date(key, name, length, *, written)
+Code(key, name, length, *, choices)
+Unique.FILE
+Unique.EVER
+Constant(name, text)
+Filler(length)
+DelimitedRecord(name, *parts)
+DelimitedRecord.fields
+DelimitedRecord.write(values)
+DelimitedRecord.read(texts, number, document)
+FixedRecord(name, *parts)
+FixedRecord.fields
+FixedRecord.write(values)
+FixedRecord.read(line, number, document)
+Table(*, key, title, fields, amount_key, rules, file_rules)
+Setting(field, scope)
+Scope.PROFILE
+Scope.BATCH
+Scope.FILE
+Row(values)
+Row.number
+Row.decimal(key)
+Row.day(key)
+Settings.today
+Settings.decimal(key)
+Settings.day(key)
+Summary(*, name, bank, account, reference, amount, currency)
+Sample(*, settings, rows)
+Document.name
+Document.head()
+Document.lines(encoding)
+Document.fault(code, message, line)
+split_lines(document, encoding)
+error(where, key, code, message)
+warning(where, key, code, message)
+fault(code, message)
+Finding
+Answer(title, *, fields, rows, about)
+SentFile.name
+SentFile.settings
+Outcome(status, *, code, reason, bank_reference)
+Status.ACCEPTED
+Status.REJECTED
+Status.PENDING
+Status.STOPPED
+Reconciliation(*, outcomes, findings)
+"""
+MODULES = [(bank_files, BANK_FILES, "python.md"), (formats, FORMATS, "adding-a-format.md")]
+
+
+def promises_in(text):
+    return text.strip().splitlines()
+
+
+def first_name(promise):
+    return re.match(r"\w+", promise)[0]
+
+
+def has_attribute(owner, name):
+    """Also one that only instances have."""
+    if hasattr(owner, name):
+        return True
+    if dataclasses.is_dataclass(owner):
+        return name in [field.name for field in dataclasses.fields(owner)]
+    return name in owner.__init__.__code__.co_names
+
+
+def assert_takes(function, arguments):
+    """The arguments before any `*` in their order, those after it by keyword, and nothing more needed."""
+    before, _, after = arguments.partition("*, ")
+    in_order, by_keyword = re.findall(r"\w+", before), re.findall(r"\w+", after)
+    signature = inspect.signature(function)
+    names = [name for name in signature.parameters if name != "self"]
+    assert names[: len(in_order)] == in_order
+    instance = ["self"] if "self" in signature.parameters else []
+    signature.bind(*instance, *in_order, **dict.fromkeys(by_keyword))
+
+
+@pytest.mark.parametrize(("module", "promises", "page"), MODULES, ids=["bank_files", "formats"])
+def test_a_public_module_keeps_its_names_and_signatures(module, promises, page):
+    assert set(module.__all__) == set(map(first_name, promises_in(promises)))
+    manual = (DOCS / page).read_text("utf-8")
+    for promise in promises_in(promises):
+        assert f"`{promise}`" in manual
+        name, attribute, arguments = re.fullmatch(r"(\w+)(?:\.(\w+))?(?:\((.*)\))?", promise).groups()
+        owner = getattr(module, name)
+        if arguments is not None:
+            assert_takes(getattr(owner, attribute) if attribute else owner, arguments)
+        elif attribute:
+            assert has_attribute(owner, attribute), promise
+
+
+def test_the_commands_and_their_flags():
+    (commands,) = [
+        action.choices for action in build_parser()._actions if isinstance(action, argparse._SubParsersAction)
+    ]
+    assert list(commands) == [*APPLICATION_COMMANDS, *FILE_COMMANDS]
+    for name, expected in FILE_COMMANDS.items():
+        arguments = [(action.option_strings or [action.dest])[-1] for action in commands[name]._actions]
+        assert arguments == ["--help", *expected.split()]
+
+
+def test_the_names_of_the_formats_and_of_the_settings_for_sheets():
+    assert format_names() == ["flexcube", "npci-mapper", "scb-ipayment", "scb-mandate", "uob"]
+    keys = [setting.field.key for setting in SHEET_SETTINGS]
+    assert keys == ["decimal_mark", "date_order", "encoding", "worksheet", "hidden_rows", "rounding"]
+
+
+def test_the_keys_of_the_json_report():
+    sent, fate = CASES / "fate" / "sent" / "UGBI211242.txt", CASES / "fate" / "returned" / "UGBO211242O"
+    _, refused = run_command("check", CASES / "giro" / "input.csv")
+    _, reconciled = run_command("reconcile", sent, fate)
+    _, table = run_command("read", sent, "--to", "json")
+
+    assert list(refused) == list(reconciled) == ["files", "findings", "outcomes"]
+    assert list(table) == ["files", "findings", "outcomes", "rows"]
+    assert " ".join(refused["findings"][0]) == "severity code row column message worksheet cell value key"
+    assert " ".join(reconciled["outcomes"][0]) == "status code reason row reference needs_confirmation"
+    assert {"name", "bank", "account", "amount"} <= table["rows"][0].keys()
