@@ -17,7 +17,7 @@ from bankops.records.findings import Finding, Severity
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 _LONG_NUMBER = re.compile(r"\d(?:[\W_]{0,3}\d){7,}")
-_DATE_OR_AMOUNT = re.compile(r"(19|20)\d\d-[01]\d-[0-3]\d|\d\d[/.-]\d\d[/.-](19|20)\d\d|(\d,?){1,8}\.\d\d")
+_DATE_OR_AMOUNT = re.compile(r"(19|20)\d\d-[01]\d-[0-3]\d|\d\d[/.-]\d\d[/.-](19|20)\d\d|(\d,?){1,8}\.\d\d?")
 _GROUPED_NUMBER = re.compile(r"(?<!\d)(?:000)?\d{4}([ _-]?)\d{4}\1\d{4}(\1\d{4})?(?!\d)", re.ASCII)
 _SHOWN_LENGTH = 200
 

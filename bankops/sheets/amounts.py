@@ -27,6 +27,10 @@ _NOT_A_NUMBER_CELL = Fault(
     "not-an-amount",
     "This cell holds a date, a percentage or the like. Format it as a number and type it again.",
 )
+_SHOWN_AS_CENTS = Fault(
+    "not-an-amount",
+    "This cell's format shows a decimal point that its number does not have. Format it as a plain number.",
+)
 _E_NOTATION = Fault("digits-lost", "This was saved in E notation, so digits may be lost. Write it in full.")
 
 _SIMPLE = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2})?")
@@ -138,6 +142,8 @@ class AmountReader:
         meaning = meaning_of(cell.code) if isinstance(cell, Formatted) else None
         if (number := number_in(cell)) is None or (meaning and meaning.is_percentage):
             return _NOT_A_NUMBER_CELL
+        if meaning and meaning.moves_the_point:
+            return _SHOWN_AS_CENTS
         if "E" in text or abs(Decimal(repr(number)) - Decimal(text)) >= Decimal("0.005"):
             return DIGITS_LOST
         if meaning and meaning.mark and (fault := self._other_currency(index, meaning.mark, "cell's format")):

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from bankops.records.fields import Remark
+from bankops.records.fields import Code, Remark
 from bankops.records.findings import Severity
 from bankops.sheets.cells import plain
 from bankops.sheets.currencies import currencies_marked
@@ -129,7 +129,9 @@ class _Sorter:
         if not labels:
             return Total("", (), currencies) if look.has_amount and not others else None
         needs_no_label = all(column in others or column in examiner.amounts for column in examiner.needed)
-        is_data = look.is_whole and (needs_no_label or look.is_identified)
+        fields = self.layout.fields
+        is_in_a_code = any(isinstance(fields.get(at), Code) and at not in look.fitting for at in labels)
+        is_data = look.is_whole and (needs_no_label or look.is_identified) and not is_in_a_code
         # With an account it may be a payee whose amount happens to be that of the one row above.
         return Total(label, least_rows=2 if look.is_identified or is_data else 1, is_data=is_data)
 

@@ -2,9 +2,10 @@
 
 import math
 import re
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from bankops.records.characters import tidy
 
@@ -65,6 +66,14 @@ def plain(cell: Cell) -> str:
     """A cell as text, without invisible characters or spaces around it."""
     text = shown(cell)
     return (text if text.isascii() else tidy(text)).strip()
+
+
+def joined_texts(cells: Sequence[Cell]) -> str:
+    """A column's text cells, trimmed and each after a NUL, to be searched at once."""
+    try:
+        return "\x00" + "\x00".join(map(str.strip, cast(Sequence[str], cells)))
+    except TypeError:  # not all are text
+        return "\x00" + "\x00".join([cell.strip() for cell in cells if type(cell) is str])
 
 
 def is_error(text: str) -> bool:

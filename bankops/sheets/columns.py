@@ -11,6 +11,7 @@ from bankops.records.rows import finding, mask_numbers
 from bankops.sheets.cells import Cell, letter, plain
 from bankops.sheets.headings import spelling, words_of
 from bankops.sheets.layout import Layout
+from bankops.sheets.rivals import rivalled_column
 from bankops.sheets.shapes import cleaned, shape_of
 
 _EXAMPLES = 5
@@ -88,6 +89,12 @@ def column_remarks(layout: Layout, columns: Sequence[Column]) -> Iterator[Findin
             titles = " or ".join(fields[key].title for key in keys)
             message = f"This column is not used, as it could be {titles}. Rename it, or map it."
             yield _on_column(layout, index, Severity.WARNING, "unused-column", message)
+        elif not keys and (used := rivalled_column(layout, index, column.examples)) is not None:
+            message = (
+                f"This column is not used: {layout.fields[used].title} was read from column {letter(used)}, "
+                f"“{layout.headings[used]}”. Check which of the two is meant."
+            )
+            yield _on_column(layout, index, Severity.WARNING, "rival-column", message)
         elif not keys:
             message = "This column is not used."
             if column.guess:

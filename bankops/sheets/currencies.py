@@ -1,5 +1,6 @@
 """The signs and codes with which people mark an amount's currency."""
 
+import re
 from functools import lru_cache
 
 from bankops.records.money import decimals_of
@@ -47,6 +48,9 @@ _SIGNS = {
     "KČ": "CZK",
 }
 _BY_SIGN = {sign: frozenset(codes.split()) for signs, codes in _SIGNS.items() for sign in signs.split()}
+_WELL_KNOWN = frozenset().union(*_BY_SIGN.values())
+_ALSO_WORDS = frozenset(("all", "top", "try", "cup", "pen", "sos", "re"))
+_MARK_IN_A_SENTENCE = re.compile(r"(?<![\w$])(?:[A-Z]{3}\b|[A-Z]{1,2}\$|[€£¥₹])")
 
 
 @lru_cache(maxsize=1024)
@@ -60,3 +64,14 @@ def currencies_marked(mark: str) -> frozenset[str]:
         if is_a_code and (not sign or code in _BY_SIGN.get(sign, ())) and decimals_of(code) is not None:
             return frozenset([code])
     return frozenset()
+
+
+def is_surely_a_mark(word: str) -> bool:
+    """Among other words, where ALL is not Albania's currency."""
+    return word.lower() not in _ALSO_WORDS and bool(currencies_marked(word))
+
+
+def currencies_named(sentence: str) -> set[str]:
+    """Those that a title or a note may mean. Many a company's initials are some rare currency's code."""
+    marks = filter(is_surely_a_mark, _MARK_IN_A_SENTENCE.findall(sentence))
+    return {code for mark in marks for code in currencies_marked(mark) & _WELL_KNOWN}

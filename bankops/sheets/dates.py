@@ -108,7 +108,9 @@ def _from_day_count(text: str, counts_from_1904: bool) -> str:
     return day.isoformat() if 2000 <= day.year < 2100 else ""
 
 
-def read_dates(cells: Sequence[Cell], usual_order: str, *, counts_from_1904: bool = False) -> ColumnReading:
+def read_dates(
+    cells: Sequence[Cell], usual_order: str, *, heading_order: str = "", counts_from_1904: bool = False
+) -> ColumnReading:
     column = ColumnReading([""] * len(cells))
     spelled: dict[int, Spelled] = {}
     date_cells: list[int] = []
@@ -126,7 +128,7 @@ def read_dates(cells: Sequence[Cell], usual_order: str, *, counts_from_1904: boo
             day_counts.append(index)
         else:
             column.refuse(index, text, fault_in(text) or _NOT_A_DATE)
-    _settle_order(column, cells, spelled, usual_order)
+    _settle_order(column, cells, spelled, usual_order, heading_order)
     _warn_if_half_converted(column, spelled, date_cells)
     if day_counts:
         message = (
@@ -146,14 +148,14 @@ def read_dates(cells: Sequence[Cell], usual_order: str, *, counts_from_1904: boo
 
 
 def _settle_order(
-    column: ColumnReading, cells: Sequence[Cell], spelled: dict[int, Spelled], usual: str
+    column: ColumnReading, cells: Sequence[Cell], spelled: dict[int, Spelled], usual: str, in_heading: str
 ) -> None:
     shows = Counter(
         _DAY_FIRST if each.day_first else _MONTH_FIRST
         for each in spelled.values()
         if not (each.day_first and each.month_first)
     )
-    order, other = sorted(_ORDERS, key=lambda each: (-shows[each], each != usual))
+    order, other = sorted(_ORDERS, key=lambda each: (-shows[each], each != (in_heading or usual)))
     words, other_words = order.replace("-", " "), other.replace("-", " ")
     either_way = []
     for index, each in spelled.items():
@@ -166,7 +168,8 @@ def _settle_order(
             column.refuse(index, plain(cells[index]), Fault("mixed-date-order", message))
         elif each.in_order(other) not in ("", column.values[index]):
             either_way.append(index)
-    if either_way and len(shows) != 1:
+    is_settled = len(shows) == 1 and in_heading in ("", order)
+    if either_way and not is_settled:
         first = spelled[either_way[0]]
         message = (
             f"{count_of(len(either_way), 'date')} in this column could be read two ways. The {words} was "

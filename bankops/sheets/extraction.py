@@ -4,13 +4,14 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import compress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from bankops.records.fields import Amount, Date, Field, Remark
 from bankops.records.findings import Finding, Severity
 from bankops.records.rows import Row, finding, note
 from bankops.sheets.amounts import AmountReader
 from bankops.sheets.body import sort_rows
+from bankops.sheets.cautions import cautions
 from bankops.sheets.cells import Cell, Fault, plain
 from bankops.sheets.dates import read_dates
 from bankops.sheets.layout import Layout
@@ -20,6 +21,8 @@ from bankops.sheets.shifts import find_shifts
 from bankops.sheets.texts import read_texts
 from bankops.sheets.totals import Entry, check_totals
 from bankops.sheets.values import ColumnReading
+
+_Item = TypeVar("_Item")
 
 _HIDDEN = Remark(
     Severity.ERROR,
@@ -111,7 +114,7 @@ class _Extractor:
         self._check_rows()
         left_out = self._apply_choice_on_hidden_rows()
         self._fill_defaults(rows)
-        kept = [row for at, row in enumerate(rows) if at not in self.dropped] if self.dropped else rows
+        kept = list(self._without_dropped(rows))
         skipped = len(self.body.skipped) + len(self.dropped)
         return Extraction(kept, [rows[at] for at in left_out], skipped, partial(self._findings, rows))
 
@@ -127,9 +130,11 @@ class _Extractor:
                 if field.key == self.amount_key:
                     self.currencies, self.unrounded = currencies, reader.unrounded
             elif isinstance(field, Date):
-                order = wording.date_order or options.date_order
                 self.columns[field.key] = read_dates(
-                    cells, order, counts_from_1904=layout.grid.counts_from_1904
+                    cells,
+                    options.date_order,
+                    heading_order=wording.date_order,
+                    counts_from_1904=layout.grid.counts_from_1904,
                 )
             else:
                 self.columns[field.key] = read_texts(field, cells)
@@ -223,7 +228,7 @@ class _Extractor:
 
     def _check_rows(self) -> None:
         kept = self.body.kept
-        data = [index for at, index in enumerate(kept) if at not in self.dropped] if self.dropped else kept
+        data = self._without_dropped(kept)
         remarks = dict(find_shifts(self.layout, data))
         if faults := self.body.faults:
             remarks |= {index: faults[index] for index in data if index in faults}
@@ -266,7 +271,7 @@ class _Extractor:
         return True
 
     def _findings(self, rows: Sequence[Row]) -> list[Finding]:
-        found = [*self._above_headings()]
+        found = [*self._above_headings(), *self._cautions()]
         for index, remark in self.body.skipped.items():
             where = self.layout.place(self.all_numbers[index])
             where[""] = " | ".join(filter(None, map(plain, self.layout.grid.rows[self.layout.start + index])))
@@ -275,6 +280,15 @@ class _Extractor:
             finding(each.severity, rows[at], key, each.code, each.message) for at, key, each in self.remarks
         )
         return sorted(found, key=lambda each: each.row or 0)
+
+    def _cautions(self) -> Iterator[Finding]:
+        currencies = self._without_dropped(self.currencies)
+        return cautions(self.layout, self._without_dropped(self.body.kept), self.body.skipped, currencies)
+
+    def _without_dropped(self, by_position: Sequence[_Item]) -> Sequence[_Item]:
+        if not self.dropped:
+            return by_position
+        return [each for position, each in enumerate(by_position) if position not in self.dropped]
 
     def _above_headings(self) -> Iterator[Finding]:
         layout = self.layout

@@ -41,6 +41,7 @@ class Grid:
     width: int = 0
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)  # with a filled cell in struck-through type
     merges: list[Merge] = field(default_factory=list)
     counts_from_1904: bool = False
     cell_counts: list[int] = field(default_factory=list)  # of each row as written, in a text file alone

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from bankops.records.characters import tidy, to_ascii
 from bankops.records.fields import Amount, Field, Identifier
-from bankops.sheets.currencies import currencies_marked
+from bankops.sheets.currencies import currencies_marked, is_surely_a_mark
 
 _LONGEST = 200
 _WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -183,7 +183,6 @@ def _split_currency(heading: str) -> tuple[str, str]:
     words = re.sub(r"[_,:*-]", " ", heading).split()
     if len(words) > 1:
         for word, rest in ((words[-1], words[:-1]), (words[0], words[1:])):
-            is_a_word = word.isalpha() and word.lower() in ("all", "top", "try", "cup", "pen", "sos", "re")
-            if not is_a_word and currencies_marked(word):
+            if is_surely_a_mark(word):
                 return word, " ".join(rest[:-1] if rest[-1].lower() == "in" else rest)
     return "", heading

@@ -105,6 +105,12 @@ class Layout:
         return {columns[0]: by_key[key] for key, columns in self.claims.items() if len(columns) == 1}
 
     @cached_property
+    def amount_column(self) -> int | None:
+        """The column that a total row adds up."""
+        key = self.target.table.amount_key
+        return next((index for index, field in self.fields.items() if field.key == key), None)
+
+    @cached_property
     def missing(self) -> list[Field]:
         return [field for field in self.target.needed if field.key not in self.claims]
 
@@ -125,6 +131,15 @@ class Layout:
     @property
     def heading_number(self) -> int | None:
         return self.grid.numbers[self.top] if self.top < self.start else None
+
+    @property
+    def last_heading(self) -> int:
+        """The index in the grid's rows of the lowest row of headings."""
+        return max(self.top, self.start - 1 - bool(self.hints))
+
+    def number_of(self, index: int) -> int:
+        """A row's number in the spreadsheet, from its index under the headings."""
+        return self.grid.numbers[self.start + index]
 
     @cached_property
     def origin(self) -> Origin:

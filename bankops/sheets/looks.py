@@ -3,11 +3,10 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import cast
 
 from bankops.records.fields import Amount, Identifier
 from bankops.sheets.amounts import looks_like_amount
-from bankops.sheets.cells import Cell, fault_in, plain
+from bankops.sheets.cells import Cell, fault_in, joined_texts, plain
 from bankops.sheets.dates import looks_like_date
 from bankops.sheets.headings import spelling
 from bankops.sheets.layout import Layout
@@ -43,8 +42,7 @@ class Examiner:
         self.count = len(layout.grid.rows) - layout.start
         fields = layout.fields
         self.amounts = [index for index, each in fields.items() if isinstance(each, Amount)]
-        amount_key = layout.target.table.amount_key
-        self.amount = next((index for index, each in fields.items() if each.key == amount_key), None)
+        self.amount = layout.amount_column
         self.identifiers = [
             index
             for index, each in fields.items()
@@ -79,10 +77,7 @@ class Examiner:
     def _labelled_as_totals(self) -> set[int]:
         found: set[int] = set()
         for column in self.layout.columns:
-            try:
-                text = "".join(cast(Sequence[str], column)).lower()
-            except TypeError:
-                text = "".join([cell for cell in column if type(cell) is str]).lower()
+            text = joined_texts(column).lower()
             if words := [word for word in TOTAL_WORDS if word in text]:
                 mentions = re.compile("|".join(words), re.I).search
                 rows = [at for at, cell in enumerate(column) if type(cell) is str and mentions(cell)]

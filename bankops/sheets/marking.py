@@ -11,7 +11,7 @@ from datetime import date, datetime
 
 from openpyxl.cell import Cell as XlsxCell
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Border, PatternFill, Side
+from openpyxl.styles import Border, Font, PatternFill, Side
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.worksheet.cell_range import CellRange
 
@@ -30,6 +30,7 @@ _FILLS = {
 }
 _SIDES = {Severity.ERROR: Side("medium", color="9C0006"), Severity.WARNING: Side("dashed", color="7F6000")}
 _BORDERS = {severity: Border(side, side, side, side) for severity, side in _SIDES.items()}
+_STRUCK = Font(name="Calibri", size=11, strike=True)
 _LAST_ROW = 1_048_576
 _ROWS_MEASURED = 100
 _MOST_LISTED = 5000
@@ -109,6 +110,9 @@ class _Copy:
             self._cell(value, marks.get(column)) if value != "" or column in marks else None
             for column, value in enumerate(values)
         ]
+        if number in self.grid.struck_rows:
+            for cell in filter(None, cells):
+                cell.font = _STRUCK
         lines = [f"{each.severity.title()}{_where(each)}: {each.message}" for each in findings]
         # Only a text file shows how many cells a row was given, so that fault must be carried in words.
         is_shifted = self.grid.cell_counts and any(each.code == SHIFTED for each in findings)

@@ -9,16 +9,25 @@ from bankops.sheets.currencies import currencies_marked
 
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(General|.)', re.S | re.I)
 _AROUND_A_NUMBER = re.compile(r"([^0-9]*)([0-9](?:.*[0-9])?)([^0-9]*)", re.S)
+OWN_CURRENCY_FORMATS = (5, 6, 7, 8, 42, 44)  # built into Excel: they show whatever sign the PC uses
 _LONGEST_CODE = 255
 _LONGEST_SHOWN = 60
+
+
+class Part(NamedTuple):
+    text: str
+    is_sign: bool  # such as a digit's place; otherwise it is shown as it stands
 
 
 class NumberFormat(NamedTuple):
     mark: str = ""  # a currency's sign or code
     is_percentage: bool = False
-    picture: tuple[
-        tuple[str, bool], ...
-    ] = ()  # of an identifier: each part, and whether it is a digit's place
+    picture: tuple[Part, ...] = ()  # of an identifier: its only signs are the places of digits
+
+    @property
+    def moves_the_point(self) -> bool:
+        """Whether it shows 120050 as 1200.50."""
+        return self.picture[-3:] == (Part(".", False), Part("0", True), Part("0", True))
 
     def show(self, digits: str) -> str:
         """A whole number with its zeros and any prefix."""
@@ -46,12 +55,13 @@ def meaning_of(code: str) -> NumberFormat | None:
     for mark in (words.strip(" ,/-()"), *words.split()):
         if currencies_marked(mark):
             return NumberFormat(mark=mark)
-    adds_something = signs.count("0") > 1 or any(
-        character.isalnum() or character == "+" for character in words
-    )
-    if not adds_something or "." in signs or not signs.strip(",") or re.search(r"\[[<>=]", code):
+    adds_zeros = signs.count("0") > 1
+    adds_text = any(character.isalnum() or character == "+" for character in words)
+    is_whole_number = "." not in signs and bool(signs.strip(","))
+    is_conditional = re.search(r"\[[<>=]", code)
+    if not (is_whole_number and (adds_zeros or adds_text)) or is_conditional:
         return None
-    return NumberFormat(picture=tuple(part for part in parts if part != (",", True)))
+    return NumberFormat(picture=tuple(part for part in parts if part != Part(",", True)))
 
 
 def format_showing(number: float, text: str) -> str:
@@ -70,8 +80,8 @@ def with_format(number: float, code: str) -> float | Formatted:
     return Formatted(number, code) if code and meaning_of(code) else number
 
 
-def _first_section(code: str) -> list[tuple[str, bool]]:
-    """Each part of the format for positive numbers, and whether it is a sign rather than literal text."""
+def _first_section(code: str) -> list[Part]:
+    """The format for positive numbers."""
     parts = []
     for quoted, escaped, currency, bare in _TOKEN.findall(code):
         if bare == ";":
@@ -79,5 +89,5 @@ def _first_section(code: str) -> list[tuple[str, bool]]:
         if bare.lower() in ("general", "@"):
             bare = "#"
         if text := quoted or escaped or currency or bare:
-            parts.append((text, bare in ("0", "#", "?", ".", ",", "%")))
+            parts.append(Part(text, is_sign=bare in ("0", "#", "?", ".", ",", "%")))
     return parts

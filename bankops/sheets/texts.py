@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date, time, timedelta
+from itertools import compress, count
 from typing import cast
 
 from bankops.records.fields import Code, Digits, Field, Identifier, Lines, Quantity
@@ -25,6 +26,7 @@ _AS_FORMULA = re.compile(r'=\s*"((?:[^"]|"")*)"')
 _BEFORE_A_SIGN = re.compile(r"'+\s*[-=+@]")
 _ZERO_GUARD = re.compile(r"""['`‘’´](.+?)['’]?|"([0-9 -]+)"|=([0-9]+)""", re.S)
 _WITH_A_POINT = re.compile(r"([0-9]+)\.0")
+_TWO_ACCOUNTS = re.compile(r"[0-9][0-9-]{7,} +[0-9][0-9-]{7,}")
 _ZEROS_AFTER_15 = re.compile(rf"[1-9][0-9]{{{EXACT_DIGITS - 1}}}(0+)")
 
 # Cells joined by NUL: a search of the whole column for any that may need more than trimming.
@@ -74,8 +76,8 @@ def _has_odd_cells(joined: str) -> bool:
 
 
 class _Reader:
-    def __init__(self, field: Field, count: int) -> None:
-        self.column = ColumnReading([""] * count)
+    def __init__(self, field: Field, length: int) -> None:
+        self.column = ColumnReading([""] * length)
         self._field = field
         self._is_identifier = isinstance(field, Identifier)
         self._is_account = isinstance(field, Identifier) and field.is_account
@@ -145,8 +147,16 @@ class _Reader:
                 "gone. Check them against their source, and keep the column formatted as Text."
             )
             self.column.warn(numbers[0], "leading-zeros", message)
+        if self._is_account:
+            self._warn_of_two_accounts()
         if self._is_identifier and self._is_numeric:
             self._warn_of_rounding()
+
+    def _warn_of_two_accounts(self) -> None:
+        if " " in "".join(self.column.values):
+            message = "This may be two account numbers, which would be sent as one. Give only one."
+            for index in compress(count(), map(_TWO_ACCOUNTS.fullmatch, self.column.values)):
+                self.column.warn(index, "two-accounts", message)
 
     def _warn_of_rounding(self) -> None:
         """A CSV saved from long number cells has zeros in place of the digits that were lost."""

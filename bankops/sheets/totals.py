@@ -12,10 +12,27 @@ from bankops.records.findings import Severity
 from bankops.sheets.amounts import EXACT, parse
 from bankops.sheets.values import count_of
 
-TOTAL_WORDS = ("total", "sum", "jumlah", "gesamt", "计", "計", "합계", "कुल", "รวม", "итого", "tổng")
+# Part of every label below that may stand among the rows: a quick search for these comes first.
+TOTAL_WORDS = (
+    "total",
+    "sum",
+    "forward",
+    "b/f",
+    "c/f",
+    "jumlah",
+    "gesamt",
+    "计",
+    "計",
+    "합계",
+    "कुल",
+    "รวม",
+    "итого",
+    "tổng",
+)
 _ANY_TOTAL = re.compile(
     r"(?<![^\W\d_])(?:(?:sub|grand)?totals?|totale|sum|summe|jumlah|gesamt|कुल|итого|tổng)(?![^\W\d_])"
     r"|^(?:no\.?|number) of \w|^(?:\w+ ?)?(?<!ac)(?<!dis)count\W*[0-9]*$|^(?:net|amount) payable"
+    r"|(?:brought|carried) forward\W*$|^(?:balance )?[bc]/f\W*$"
     r"|[合总總小][计計]|합계|^รวม",
     re.I,
 )

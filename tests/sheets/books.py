@@ -34,6 +34,7 @@ class Sheet:
     hidden: bool = False
     hidden_rows: tuple = ()  # numbers
     hidden_columns: tuple = ()  # indexes
+    struck_rows: tuple = ()  # numbers
     merges: list = field(default_factory=list)  # (first row number, column index, height, width)
 
     def cells(self):
@@ -65,6 +66,8 @@ def xlsx(*sheets):
             worksheet.merge_cells(None, top, left + 1, top + height - 1, left + width)
         for number, column, value in sheet.cells():
             cell = worksheet.cell(number, column + 1)
+            if number in sheet.struck_rows:
+                cell.font = openpyxl.styles.Font(strike=True)
             if isinstance(value, Number):
                 cell.value, cell.number_format = value.value, value.format
             elif isinstance(value, Error):
@@ -91,7 +94,9 @@ def xls(*sheets):
             worksheet.merge(top - 1, top + height - 2, left, left + width - 1)
         for number, column, value in sheet.cells():
             row = worksheet.row(number - 1)
-            if isinstance(value, Number):
+            if number in sheet.struck_rows:
+                row.write(column, value, xlwt.easyxf("font: struck_out on"))
+            elif isinstance(value, Number):
                 row.write(column, value.value, xlwt.easyxf(num_format_str=value.format))
             elif isinstance(value, Error):
                 row.set_cell_error(column, {"#N/A": "#N/A!"}.get(value.words, value.words))
@@ -111,6 +116,9 @@ def ods(*sheets):
     unseen = style.Style(name="unseen", family="table")
     unseen.addElement(style.TableProperties(display="false"))
     document.automaticstyles.addElement(unseen)
+    struck = style.Style(name="struck", family="table-cell")
+    struck.addElement(style.TextProperties(textlinethroughstyle="solid"))
+    document.automaticstyles.addElement(struck)
     for sheet in sheets:
         worksheet = table.Table(name=sheet.name, **({"stylename": unseen} if sheet.hidden else {}))
         for column in range(max(sheet.hidden_columns, default=0) + 1):
@@ -119,7 +127,10 @@ def ods(*sheets):
         for number, values in enumerate(sheet.rows, 1):
             row = table.TableRow(visibility=_visibility(number in sheet.hidden_rows))
             for column, value in enumerate(values or [""]):
-                row.addElement(_ods_cell(value, spans.get((number, column))))
+                cell = _ods_cell(value, spans.get((number, column)))
+                if number in sheet.struck_rows:
+                    cell.setAttribute("stylename", struck)
+                row.addElement(cell)
             worksheet.addElement(row)
         document.spreadsheet.addElement(worksheet)
     target = io.BytesIO()
@@ -169,6 +180,8 @@ def webpage(sheet):
                 height, width = spans.get((number, column), (1, 1))
                 hidden = " hidden" * (column in sheet.hidden_columns)
                 words = html.escape(as_text(value)).replace("\n", "<br>")
+                if number in sheet.struck_rows:
+                    words = f"<s>{words}</s>"
                 lines.append(f"  <td rowspan={height} colspan={width}{hidden}>{words}</td>")
         lines.append("</tr>")
     return "\n".join([*lines, "</table></body></html>"]).encode()

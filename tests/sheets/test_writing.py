@@ -70,7 +70,9 @@ def read_back(content, table, settings):
 )
 def test_any_text_that_we_write_reads_back_the_same(write, text):
     rows = [Row(PAID[0] | {"reference": text, "details": text, "advice": f"\n {text}", "due": "2027-03-04"})]
-    assert_clean(read_once(write(PAYMENTS, rows), date_order="month-first"), rows)
+    reading = read_once(write(PAYMENTS, rows), date_order="month-first")
+    ditto_marks = [("F2", "stand-in"), ("H2", "stand-in")] if text in ('"', "''") else []
+    assert (reading.rows, errors(reading), warnings(reading)) == (rows, [], ditto_marks)
 
 
 @both_ways

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator
 from pyexpat import ParserCreate
+from typing import NamedTuple
 
 from bankops.sheets import limits
 from bankops.sheets.limits import SheetError
@@ -20,6 +21,12 @@ _ELEMENTS_FOR_A_VALUE = 100
 _COPY_IT = "Copy the table to a new workbook, or save it as CSV."
 
 Attributes = dict[str, str]
+
+
+class Element(NamedTuple):
+    parent: str
+    tag: str
+    attributes: Attributes
 
 
 class Archive:
@@ -74,16 +81,16 @@ class Archive:
             if count > limits.MOST_ROWS + 1:
                 raise limits.too_many_rows()
 
-    def elements(self, name: str, most_bytes: int) -> list[tuple[str, str, Attributes]]:
-        """The parent, name and attributes of each element in a small part; none if there is no such part."""
+    def elements(self, name: str, most_bytes: int) -> list[Element]:
+        """Those of a small part, in their order; none if there is no such part."""
         if name not in self:
             return []
         if self.size(name) > most_bytes:
             raise limits.over_limit(f"{most_bytes >> 20} MB of styles or names", _COPY_IT)
-        found: list[tuple[str, str, Attributes]] = []
+        found: list[Element] = []
 
         def start(tag: str, attributes: Attributes) -> None:
-            found.append((parser.path[-1], tag, attributes))
+            found.append(Element(parser.path[-1], tag, attributes))
             if len(found) > _MOST_ELEMENTS:
                 raise limits.over_limit(f"{_MOST_ELEMENTS:,} styles or names", _COPY_IT)
 

@@ -39,10 +39,11 @@ def _copy(source: Grid, target: Grid) -> None:
 
 
 class _Styles:
-    """Which worksheets are hidden, and which numbers are padded with zeros."""
+    """Which worksheets are hidden, which cells struck through, and which numbers are padded with zeros."""
 
     def __init__(self) -> None:
         self.hidden: set[str] = set()
+        self.struck: set[str] = set()
         self._digits: dict[str, int] = {}
         self._number_styles: dict[str, str] = {}
         self._name = ""
@@ -55,6 +56,8 @@ class _Styles:
             self._digits[self._name] = min(int(attributes.get("number:min-integer-digits", 1)), _MOST_ZEROS)
         elif tag == "table-properties" and attributes.get("table:display") == "false":
             self.hidden.add(self._name)
+        elif tag == "text-properties" and attributes.get("style:text-line-through-style", "none") != "none":
+            self.struck.add(self._name)
 
     def least_digits(self, cell_style: str) -> int:
         return self._digits.get(self._number_styles.get(cell_style, ""), 1)
@@ -142,6 +145,8 @@ class _Reader:
         if (value := self._value("".join(self._pieces), column)) == "":
             return
         self.parser.found_a_value()
+        if self.styles.struck and self._style(column) in self.styles.struck:
+            self._grid.struck_rows.add(self._number)
         if self._column > limits.MOST_COLUMNS:
             raise limits.too_many_columns()
         if column > len(self._cells):
@@ -194,9 +199,12 @@ class _Reader:
             return format_showing(number, text)
         if "office:currency" in self._cell:
             return f"[${self._cell['office:currency']}]0.00"
-        inherited = self._column_styles[column] if column < len(self._column_styles) else ""
-        digits = self.styles.least_digits(self._cell.get("table:style-name", inherited))
+        digits = self.styles.least_digits(self._style(column))
         return "0" * digits if digits > 1 else ""
+
+    def _style(self, column: int) -> str:
+        inherited = self._column_styles[column] if column < len(self._column_styles) else ""
+        return self._cell.get("table:style-name", inherited)
 
 
 def _times(attributes: Attributes, name: str) -> int:

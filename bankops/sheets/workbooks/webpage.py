@@ -78,6 +78,8 @@ class _Page(HTMLParser):
                 raise limits.over_limit(f"{limits.MOST_DEPTH} tables inside each other", "Save it as .xlsx.")
         elif self.tables:
             self._start_in_table(self.tables[-1], tag, attributes, hidden)
+            if tag in ("s", "strike", "del") or "line-through" in attributes.get("style", ""):
+                self._grid.struck_rows.add(self._number)
 
     def _start_in_table(self, table: _Table, tag: str, attributes: dict[str, str], hidden: bool) -> None:
         if tag in ("thead", "tbody", "tfoot"):

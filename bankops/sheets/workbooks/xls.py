@@ -12,11 +12,10 @@ import xlrd
 from bankops.sheets import limits
 from bankops.sheets.cells import NO_RESULT, Cell, Formatted, as_error
 from bankops.sheets.grid import Grid, Merge
-from bankops.sheets.number_formats import meaning_of
+from bankops.sheets.number_formats import OWN_CURRENCY_FORMATS, meaning_of
 from bankops.sheets.workbooks.compound import check_container
 
 _LOWEST_VISIBLE = 40  # twentieths of a point
-_OWN_CURRENCY = (5, 6, 7, 8, 42, 44)  # built-in formats that show whatever sign the PC uses
 
 # A program that cannot calculate gives each formula the result "", just as a spreadsheet may.
 # But a spreadsheet also writes the document's summary.
@@ -44,12 +43,16 @@ class _Book:
         codes = {
             key: each.format_str or ""
             for key, each in self.source.format_map.items()
-            if key not in _OWN_CURRENCY
+            if key not in OWN_CURRENCY_FORMATS
         }
         self.formats = {
             index: code
             for index, style in enumerate(self.source.xf_list)
             if meaning_of(code := codes.get(style.format_key, ""))
+        }
+        struck_fonts = {font.font_index for font in self.source.font_list if font.struck_out}
+        self.struck_styles = {
+            each.xf_index for each in self.source.xf_list if each.font_index in struck_fonts
         }
         places = [] if _SUMMARY in content else _EMPTY_RESULT.findall(content)
         self.uncalculated = {struct.unpack("<HH", place) for place in places}
@@ -75,7 +78,13 @@ class _Book:
                 elif kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
                     cells[column] = self._cell(sheet, row, column, kind, cells[column])
             self.allowance.take_characters(characters)
+            if self.struck_styles and self._is_struck(sheet, row, cells):
+                grid.struck_rows.add(row + 1)
             grid.add(row + 1, cells)
+
+    def _is_struck(self, sheet: Any, row: int, cells: list[Cell]) -> bool:
+        styles = (sheet.cell_xf_index(row, column) for column, cell in enumerate(cells) if cell != "")
+        return not self.struck_styles.isdisjoint(styles)
 
     def _cell(self, sheet: Any, row: int, column: int, kind: int, value: Any) -> Cell:
         if kind == xlrd.XL_CELL_TEXT:

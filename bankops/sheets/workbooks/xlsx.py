@@ -6,6 +6,7 @@ import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import count
 from typing import cast
 
 from python_calamine import CalamineWorkbook
@@ -13,8 +14,8 @@ from python_calamine import CalamineWorkbook
 from bankops.sheets import limits
 from bankops.sheets.cells import Cell, Formatted, letter
 from bankops.sheets.grid import Grid
-from bankops.sheets.number_formats import meaning_of
-from bankops.sheets.workbooks.archive import Archive, too_long_a_text
+from bankops.sheets.number_formats import OWN_CURRENCY_FORMATS, meaning_of
+from bankops.sheets.workbooks.archive import Archive, Element, too_long_a_text
 from bankops.sheets.workbooks.xlsx_survey import Survey
 
 _WORKBOOK = "xl/workbook.xml"
@@ -45,7 +46,8 @@ class _Book:
         self.sheets: list[tuple[str, str, bool]] = []
         self.counts_from_1904 = self.awaits_calculation = False
         self._read_workbook()
-        self.formats = self._formats_with_meaning()
+        styles = archive.elements(_STYLES, _MOST_IN_A_SMALL_PART)
+        self.formats, self.struck_styles = _formats_with_meaning(styles), _struck_styles(styles)
         surveyed = {part for _, part, _ in self.sheets}
         if len(surveyed) < len(self.sheets) or len({name for name, _, _ in self.sheets}) < len(self.sheets):
             raise limits.damaged()
@@ -75,20 +77,6 @@ class _Book:
                     hidden = attributes.get("state", "visible") != "visible"
                     self.sheets.append((attributes["name"], posixpath.normpath(part).lower(), hidden))
 
-    def _formats_with_meaning(self) -> dict[int, str]:
-        """Number formats by style."""
-        if _STYLES not in self.archive:
-            return {}
-        elements = self.archive.elements(_STYLES, _MOST_IN_A_SMALL_PART)
-        codes = _PERCENTAGES | {
-            attributes["numFmtId"]: attributes.get("formatCode", "")
-            for parent, _, attributes in elements
-            if parent == "numFmts"
-            and int(attributes["numFmtId"]) not in (5, 6, 7, 8, 42, 44)  # the PC's own $
-        }
-        styles = [attributes.get("numFmtId", "") for parent, _, attributes in elements if parent == "cellXfs"]
-        return {style: codes[key] for style, key in enumerate(styles) if meaning_of(codes.get(key, ""))}
-
     def _string_lengths(self) -> Sequence[int]:
         """The size of each shared text, which calamine copies for every cell that uses it."""
         lengths = array("I")
@@ -116,7 +104,7 @@ class _Book:
 
     def fill(self, part: str, hidden: bool, grid: Grid) -> None:
         grid.hidden, grid.counts_from_1904 = hidden, self.counts_from_1904
-        survey = Survey(grid, self.formats, self.string_lengths, self.awaits_calculation)
+        survey = Survey(grid, self.formats, self.struck_styles, self.string_lengths, self.awaits_calculation)
         survey.run(self.archive, part)
         if not survey.filled_rows:
             return
@@ -148,3 +136,29 @@ class _Book:
                 cells[column] = Formatted(cast(float, value), code)
         for column, text in survey.unseen.pop(number, ()):
             cells[column] = text
+
+
+def _cell_styles(elements: Sequence[Element], attribute: str) -> Iterator[tuple[int, str]]:
+    return enumerate(each.attributes.get(attribute, "") for each in elements if each.parent == "cellXfs")
+
+
+def _formats_with_meaning(elements: Sequence[Element]) -> dict[int, str]:
+    """Number formats by style."""
+    codes = dict(_PERCENTAGES)
+    for parent, _, attributes in elements:
+        if parent == "numFmts" and int(attributes["numFmtId"]) not in OWN_CURRENCY_FORMATS:
+            codes[attributes["numFmtId"]] = attributes.get("formatCode", "")
+    styles = _cell_styles(elements, "numFmtId")
+    return {style: codes[key] for style, key in styles if meaning_of(codes.get(key, ""))}
+
+
+def _struck_styles(elements: Sequence[Element]) -> set[int]:
+    struck_fonts: set[str] = set()
+    font_ids = map(str, count())
+    font = None
+    for parent, tag, attributes in elements:
+        if tag == "font":  # conditional formats have fonts too, with no id
+            font = next(font_ids) if parent == "fonts" else None
+        elif tag == "strike" and font is not None and attributes.get("val", "1") in _ON:
+            struck_fonts.add(font)
+    return {style for style, font_id in _cell_styles(elements, "fontId") if font_id in struck_fonts}

@@ -21,6 +21,7 @@ _ON = ("1", "true")
 _SHORTEST_CELL = 28  # bytes of XML, with a shared text
 _WORTH_COUNTING_FIRST = 80 << 20
 _SHARED_STRING = re.compile(rb' t="s">(?:<f[^<]*+(?:</f>)?)?<v>([0-9]+)<')
+_STYLE_OF_A_VALUE = re.compile(rb' s="([0-9]+)"(?: t="[a-zA-Z]+")?><[fvi]')
 _STYLED_NUMBER = re.compile(rb'<c r="([A-Z]+)[0-9]+" s="([0-9]+)"(?: t="n")?><')
 
 
@@ -46,13 +47,19 @@ def _ordinary_row(width: int, zero_is_a_result: bool) -> re.Pattern[bytes]:
 
 class Survey:
     def __init__(
-        self, grid: Grid, formats: Mapping[int, str], string_lengths: Sequence[int], awaits_calculation: bool
+        self,
+        grid: Grid,
+        formats: Mapping[int, str],
+        struck_styles: set[int],
+        string_lengths: Sequence[int],
+        awaits_calculation: bool,
     ) -> None:
         self.width = self.last_row = self.filled_rows = self.filled_cells = self.shared_characters = 0
         self.unseen: defaultdict[int, list[tuple[int, str]]] = defaultdict(list)  # calamine reads as empty
         self.styled: defaultdict[int, list[tuple[int, str]]] = defaultdict(list)
         self._grid = grid
         self._formats = formats
+        self._struck_styles = struck_styles
         self._string_lengths = string_lengths
         # Programs that cannot calculate store 0 for each formula, and ask the spreadsheet to calculate.
         self._zero_is_a_result = not awaits_calculation
@@ -94,6 +101,8 @@ class Survey:
                         self.last_row = self._row
                     if self._formats:
                         self._note_formats(row[2])
+                    if self._struck_styles:
+                        self._note_strikes(_STYLE_OF_A_VALUE.findall(row[2]))
             start = self._parse_one_row(chunk, start)
 
     def _parse_one_row(self, chunk: bytes, start: int) -> int:
@@ -109,6 +118,10 @@ class Survey:
                     self._columns[letters] = position(f"{letters.decode()}1")[1]
                 if (column := self._columns[letters]) < self.width:
                     self.styled[self._row].append((column, code))
+
+    def _note_strikes(self, styles: Sequence[bytes | str]) -> None:
+        if not self._struck_styles.isdisjoint(map(int, styles)):
+            self._grid.struck_rows.add(self._row)
 
     def _count_strings(self, indexes: Sequence[bytes | str]) -> None:
         self.shared_characters += sum(map(self._string_lengths.__getitem__, map(int, indexes)))
@@ -152,6 +165,7 @@ class Survey:
         self.last_row = max(self.last_row, self._cell_row)
         self.filled_rows += self._cell_row != self._last_filled_row
         self._last_filled_row = self._cell_row
+        self._note_strikes([self._cell.get("s", "0")])
 
         kind, value = self._cell.get("t", "n"), self._value.strip()
         if (text := self._unseen_text(kind, value)) is not None:
