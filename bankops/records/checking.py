@@ -84,7 +84,7 @@ class RowChecker:
 
     def check(self, row: Row, findings: list[Finding], parent: Row | None = None) -> None:
         if not self._keys.issuperset(row):
-            self._drop_strangers(row, findings)
+            self._drop_unknown_fields(row, findings)
         written = dict(row) if self.as_written else None
         self._check_fields(row, findings, parent)
         if row.children:
@@ -135,12 +135,11 @@ class RowChecker:
             return False
         return field.applies_to(row) and not any(when.key in row.refused for when in field.applies)
 
-    def _drop_strangers(self, row: Row, findings: list[Finding]) -> None:
+    def _drop_unknown_fields(self, row: Row, findings: list[Finding]) -> None:
         for key in row.keys() - self._keys:
             found = warning(row, key, "not-sent", "With these settings, this value is not sent.")
-            findings.append(
-                replace(found, value=mask_numbers(found.value))
-            )  # nothing says whether it is secret
+            masked = mask_numbers(found.value)  # nothing says whether it is secret
+            findings.append(replace(found, value=masked))
             row.fill(key, "")
 
     def _scale(self, amount: Amount, row: Row, parent: Row | None, findings: list[Finding]) -> None:
@@ -165,16 +164,18 @@ class RowChecker:
         """Whether the field is faulty or missing, so that nothing can be said of those that depend on it."""
         if field.key in row or field.key in row.refused:
             return field.key in row.refused
-        causes = (self.table.by_key[when.key] for when in field.applies)
-        return (field.required and field.applies_to(row)) or any(
-            self._is_unsettled(cause, row) for cause in causes
-        )
+        if field.required and field.applies_to(row):
+            return True
+        return any(self._is_unsettled(self.table.by_key[when.key], row) for when in field.applies)
 
     def _inapplicable(self, row: Row) -> Iterator[Finding]:
         for key in [key for key in row if key in self._conditional]:
             field = self.table.by_key[key]
             unmet = next((when for when in field.applies if row[when.key] not in when.values), None)
-            if unmet is None or self._is_unsettled(other := self.table.by_key[unmet.key], row):
+            if unmet is None:
+                continue
+            other = self.table.by_key[unmet.key]
+            if self._is_unsettled(other, row):
                 continue
             fate = "is not sent" if self.table.drops_inapplicable else "may be ignored by the bank"
             message = f"This does not apply where {other.title} is {_in_words(other, row)}, and {fate}."

@@ -1,24 +1,21 @@
-"""Amounts as people and spreadsheets write them, made exact."""
+"""A column of amounts, made exact."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 from itertools import compress, count
-from typing import NamedTuple
 
-from bankops.records.characters import to_ascii
 from bankops.records.fields import Amount
+from bankops.sheets.amount_spellings import Written, is_accounting_zero, parse_amount
 from bankops.sheets.cells import EXACT_DIGITS, Cell, Fault, Formatted, fault_in, number_in, plain, shown
 from bankops.sheets.currencies import currencies_marked
 from bankops.sheets.number_formats import meaning_of
 from bankops.sheets.options import SheetOptions
 from bankops.sheets.texts import DIGITS_LOST
-from bankops.sheets.values import ColumnReading, count_of
+from bankops.sheets.values import ColumnReading, commoner_first, count_of
 
 EXACT = Context(prec=200, rounding=ROUND_HALF_UP)
-_LONGEST = 80
 _RESIDUE_PLACES = 5  # what lies further than this below the smallest coin came from float arithmetic
 _EXAMPLES = {"point": "1,200.50", "comma": "1.200,50"}
 
@@ -35,58 +32,7 @@ _E_NOTATION = Fault("digits-lost", "This was saved in E notation, so digits may 
 
 _SIMPLE = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2})?")
 _PADDED = re.compile("0[0-9]{5,}")
-_MARK = r"[^-+()0-9.,\s][^-+()0-9.,]{0,7}?"
-_WRITTEN = re.compile(
-    rf"(?P<before>[-+(]?)\s*(?:(?P<prefix>{_MARK}(?:(?<=[Rr][SsEePp])\.|(?<=[Tt][Kk])\.|\.(?=\s))?)\s*)??"
-    r"(?P<between>[-+(]?)\s*(?P<figure>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?:[.,]-+|\.|\s*/[-=])?"
-    rf"\s*(?P<after>[-)]?)\s*(?:(?P<suffix>{_MARK})\.?)?\s*(?P<last>\)?)"
-)
 _SCIENTIFIC = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?[Ee][-+]?[0-9]{1,2}")
-_NOTHING = re.compile(rf"(?:{_MARK})?\s*-{{1,3}}")  # how an accounting format shows zero
-
-
-def _notation(group: str, point: str) -> re.Pattern[str]:
-    """Groups of three, or of two and then three as in India, with one kind of separator."""
-    western = rf"[1-9][0-9]{{0,2}}(?P<a>[{group}' ])[0-9]{{3}}(?:(?P=a)[0-9]{{3}})*"
-    indian = rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
-    return re.compile(rf"(?P<whole>[0-9]*|{western}|{indian})(?:[{point}](?P<fraction>[0-9]+))?")
-
-
-_NOTATIONS = {"point": _notation(",", "."), "comma": _notation(".", ",")}
-
-
-class Written(NamedTuple):
-    """An amount's plain form in each notation that it fits, and its currency marks."""
-
-    by_notation: dict[str, str]
-    marks: tuple[str, ...] = ()
-
-
-def parse(text: str) -> Written | None:
-    if len(text) > _LONGEST:
-        return None
-    if not text.isascii():
-        text = "".join(str(unicodedata.decimal(each, each)) for each in to_ascii(text))
-    text = text.removeprefix("'")
-    if text.startswith('="') and text.endswith('"'):
-        text = text[2:-1]
-    if not (match := _WRITTEN.fullmatch(text)):
-        return None
-    signs = match["before"] + match["between"] + match["after"] + match["last"]
-    marks = tuple(filter(None, (match["prefix"], match["suffix"])))
-    if signs not in ("", "+", "-", "()") or not all(map(currencies_marked, marks)):
-        return None
-    sign = "-" if signs in ("-", "()") else ""
-    forms = {
-        name: sign + (re.sub("[^0-9]", "", form["whole"]) or "0") + (f".{form[3]}" if form[3] else "")
-        for name, pattern in _NOTATIONS.items()
-        if (form := pattern.fullmatch(match["figure"]))
-    }
-    return Written(forms, marks) if forms else None
-
-
-def looks_like_amount(cell: Cell) -> bool:
-    return number_in(cell) is not None or (isinstance(cell, str) and parse(plain(cell)) is not None)
 
 
 class AmountReader:
@@ -105,14 +51,14 @@ class AmountReader:
         }
         self._options = options
         self._heading_mark = mark
-        self._shows: dict[str, list[int]] = {"point": [], "comma": []}
+        self._shows: dict[str, list[int]] = {"point": [], "comma": []}  # rows that fit one notation alone
         self._either_way: dict[int, Written] = {}
-        self._unchecked_marks: dict[int, str] = {}
+        self._unchecked_marks: dict[int, str] = {}  # of rows whose currency is not known
 
     def read(self, cells: Sequence[Cell]) -> ColumnReading:
         values, shows_point = self.column.values, self._shows["point"]
         takes_cents = all(each is None or each >= 2 for each in self._decimals.values())
-        is_simple = _SIMPLE.fullmatch
+        is_simple = _SIMPLE.fullmatch  # nearly every cell is, and is spared the full reading
         for index, cell in enumerate(cells):
             if type(cell) is Formatted and _only_shows(cell.code, self._currencies[index]):
                 cell = cell.number
@@ -153,13 +99,15 @@ class AmountReader:
 
     def _take_text(self, index: int, text: str) -> Fault | None:
         if _SCIENTIFIC.fullmatch(text):
-            amount, decimals = Decimal(text.replace(",", ".")), self._decimals[self._currencies[index]]
-            if -int(amount.as_tuple().exponent) < (2 if decimals is None else decimals):
+            amount = Decimal(text.replace(",", "."))
+            decimals = self._decimals[self._currencies[index]]
+            decimals_given = -int(amount.as_tuple().exponent)
+            if decimals_given < (2 if decimals is None else decimals):
                 return _E_NOTATION
             self._keep(index, f"{amount:f}")
             return None
-        if not (written := parse(text)):
-            if not _NOTHING.fullmatch(bare := to_ascii(text)) or not _is_mark_or_empty(bare.strip("- ")):
+        if not (written := parse_amount(text)):
+            if not is_accounting_zero(text):
                 return _NOT_AN_AMOUNT
             self.column.values[index] = "0" if self._field.required else ""
             return None
@@ -177,22 +125,25 @@ class AmountReader:
 
     def _keep(self, index: int, value: str) -> None:
         decimals = self._decimals[self._currencies[index]]
-        if len(value.partition(".")[2].rstrip("0")) > (2 if decimals is None else decimals):
+        fraction = value.partition(".")[2].rstrip("0")
+        if len(fraction) > (2 if decimals is None else decimals):
             amount = _without_residue(Decimal(value), 3 if decimals is None else decimals)
+            if self._options.rounding and decimals is not None:
+                amount = self._round(index, amount, decimals)
             value = f"{amount:f}"
-            if (
-                self._options.rounding
-                and decimals is not None
-                and (rounded := _to(amount, decimals)) != amount
-            ):
-                self.unrounded[index] = value
-                self.column.note(index, "rounded", f"Rounded half up from {value} to {rounded:f}.")
-                value = f"{rounded:f}"
         self.column.values[index] = value
+
+    def _round(self, index: int, amount: Decimal, decimals: int) -> Decimal:
+        rounded = _rounded(amount, decimals)
+        if rounded == amount:
+            return amount
+        self.unrounded[index] = f"{amount:f}"
+        self.column.note(index, "rounded", f"Rounded half up from {amount:f} to {rounded:f}.")
+        return rounded
 
     def _settle_notation(self, cells: Sequence[Cell]) -> None:
         usual = self._options.decimal_mark
-        notation, other = sorted(self._shows, key=lambda name: (-len(self._shows[name]), name != usual))
+        notation, other = commoner_first({name: len(rows) for name, rows in self._shows.items()}, usual)
         for index in self._shows[other]:
             message = (
                 f"This column has amounts written like {_EXAMPLES[notation]}, and this one has a decimal "
@@ -282,11 +233,7 @@ def _only_shows(code: str, currency: str) -> bool:
     return meaning is not None and currency in currencies_marked(meaning.mark)
 
 
-def _is_mark_or_empty(text: str) -> bool:
-    return not text or bool(currencies_marked(text))
-
-
-def _to(amount: Decimal, decimals: int) -> Decimal:
+def _rounded(amount: Decimal, decimals: int) -> Decimal:
     return amount.quantize(Decimal(1).scaleb(-decimals), context=EXACT)
 
 
@@ -295,4 +242,4 @@ def _without_residue(amount: Decimal, decimals: int) -> Decimal:
     places = decimals + _RESIDUE_PLACES
     if sure_decimals > decimals:
         places = min(places, sure_decimals)
-    return _to(amount, places).normalize(EXACT)
+    return _rounded(amount, places).normalize(EXACT)

@@ -67,14 +67,12 @@ class _Sorter:
         self._skip_notes(undecided)
         self._refuse_other_tables(headings)
         body.kept = [index for index in range(examiner.count) if index not in body.skipped]
-        if body.kept and body.kept[-1] not in body.totals and not examiner.look(body.kept[-1]).is_identified:
-            # A total under a word that we do not know, in a table that needs no account.
-            body.totals[body.kept[-1]] = Total("", least_rows=2, is_data=True)
-        body.data_above = [
-            number
-            for index, number in enumerate(self.layout.grid.numbers[: self.layout.top])
-            if self._is_data_above(examiner.look(index - self.layout.start))
-        ]
+        if body.kept and not examiner.look(body.kept[-1]).is_identified:
+            # It may be a total under a word that we do not know, in a table that needs no account.
+            body.totals.setdefault(body.kept[-1], Total("", least_rows=2, is_data=True))
+        for index in range(-self.layout.start, self.layout.top - self.layout.start):
+            if self._is_data_above(examiner.look(index)):
+                body.data_above.append(self.layout.number_of(index))
         return body
 
     def _is_data_above(self, look: Look) -> bool:
@@ -117,18 +115,18 @@ class _Sorter:
 
     def _as_total(self, look: Look) -> Total | None:
         examiner, labels = self.examiner, look.labels
-        others = [column for column in look.used if self._is_more_than_a_total_has(look, column)]
+        beyond_a_total = [column for column in look.used if self._is_more_than_a_total_has(look, column)]
         label = next(iter(labels.values()), "")
         words = " ".join(look.texts.values()).replace("(", " ").replace(")", " ").split()
         currencies = frozenset(code for word in words if word.isupper() for code in currencies_marked(word))
-        if labels and not others:
+        if labels and not beyond_a_total:
             figures = [text for text in look.texts.values() if _DIGIT.search(text)]
             return Total(label, figures, currencies, is_sure=True)
         if examiner.amount not in look.texts or len(self.layout.fields) == len(examiner.amounts):
             return None
         if not labels:
-            return Total("", (), currencies) if look.has_amount and not others else None
-        needs_no_label = all(column in others or column in examiner.amounts for column in examiner.needed)
+            return Total("", currencies=currencies) if look.has_amount and not beyond_a_total else None
+        needs_no_label = set(examiner.needed) <= {*beyond_a_total, *examiner.amounts}
         fields = self.layout.fields
         is_in_a_code = any(isinstance(fields.get(at), Code) and at not in look.fitting for at in labels)
         is_data = look.is_whole and (needs_no_label or look.is_identified) and not is_in_a_code
@@ -154,7 +152,7 @@ class _Sorter:
             texts = (plain(cell).replace("-", "").replace(" ", "") for cell in self.layout.columns[column])
             numbers = [int(each) for each in texts if _WHOLE_NUMBER.fullmatch(each)]
             self._hash_totals[column] = sum(numbers) if len(numbers) > 2 else 0
-        return 0 < self._hash_totals[column] == 2 * int(text)
+        return 0 < self._hash_totals[column] == 2 * int(text)  # the column's sum takes in this cell too
 
     def _skip_notes(self, undecided: list[int]) -> None:
         body, examiner = self.body, self.examiner
@@ -169,8 +167,12 @@ class _Sorter:
                 or index - 1 in body.skipped
                 or index - 1 in totals
             )
-            may_open_a_group = has_subtotals and (stands_apart or not index)
-            place = Place(index > last_solid, stands_apart, self.numbers[index] in merged, may_open_a_group)
+            place = Place(
+                is_below=index > last_solid,
+                stands_apart=stands_apart,
+                is_merged=self.numbers[index] in merged,
+                may_open_a_group=has_subtotals and (stands_apart or index == 0),
+            )
             look = examiner.look(index)
             if remark := as_note(examiner, look, place):
                 # A long number may be an account: that is worth more than a note.

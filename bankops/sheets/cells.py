@@ -76,6 +76,12 @@ def joined_texts(cells: Sequence[Cell]) -> str:
         return "\x00" + "\x00".join([cell.strip() for cell in cells if type(cell) is str])
 
 
+def without_text_guard(text: str) -> str:
+    """People type '5 or ="5" to keep a spreadsheet from converting it."""
+    text = text.removeprefix("'")
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
 def is_error(text: str) -> bool:
     return bool(_ERROR_WORDS.fullmatch(text))
 

@@ -2,27 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from difflib import SequenceMatcher
 from itertools import islice
 
-from bankops.records.fields import Amount, Code, Date, Email, Field, Identifier, Text
 from bankops.records.findings import Finding, Severity
 from bankops.records.rows import finding, mask_numbers
 from bankops.sheets.cells import Cell, letter, plain
-from bankops.sheets.headings import spelling, words_of
+from bankops.sheets.guessing import guess_fields
 from bankops.sheets.layout import Layout
 from bankops.sheets.rivals import rivalled_column
-from bankops.sheets.shapes import cleaned, shape_of
 
 _EXAMPLES = 5
 _SAMPLE = 20
 _LONGEST_EXAMPLE = 100
-_VAGUE_WORDS = frozenset(("number", "code", "id", "type", "line", "or", "to", "for", "1", "2", "3", "4"))
-_NEAR_WORDS = {
-    **dict.fromkeys(("salary", "pay", "wages", "net", "sum", "total", "value", "price", "payable"), "amount"),
-    **dict.fromkeys(("iban", "acc"), "account"),
-}
-_LEAST_SCORE = 0.5
 
 
 @dataclass(frozen=True)
@@ -37,21 +28,24 @@ class Column:
 def describe_columns(layout: Layout) -> list[Column]:
     shown = mask_numbers if layout.target.holds_secrets else str
     samples = {
-        index: list(islice((cell for cell in layout.columns[index] if cell != "" and plain(cell)), _SAMPLE))
-        for index, heading in enumerate(layout.headings)
-        if heading
+        index: _sample(layout.columns[index]) for index, heading in enumerate(layout.headings) if heading
     }
-    guesses = _guesses(layout, {index: samples[index] for index in samples if index not in layout.fields})
+    guesses = guess_fields(layout, samples)
     return [
         Column(
-            shown(layout.headings[index]),
-            letter(index),
-            layout.fields[index].key if index in layout.fields else "",
-            guesses.get(index, ""),
-            [shown(plain(cell))[:_LONGEST_EXAMPLE] for cell in sample[:_EXAMPLES]],
+            heading=shown(layout.headings[index]),
+            letter=letter(index),
+            key=layout.fields[index].key if index in layout.fields else "",
+            guess=guesses.get(index, ""),
+            examples=[shown(plain(cell))[:_LONGEST_EXAMPLE] for cell in sample[:_EXAMPLES]],
         )
         for index, sample in samples.items()
     ]
+
+
+def _sample(cells: Sequence[Cell]) -> list[Cell]:
+    filled = (cell for cell in cells if cell != "" and plain(cell))
+    return list(islice(filled, _SAMPLE))
 
 
 def mapping_faults(layout: Layout) -> list[Finding]:
@@ -109,76 +103,3 @@ def _on_column(layout: Layout, index: int, severity: Severity, code: str, messag
         column=mask_numbers(heading) if layout.target.holds_secrets else heading,
         cell=f"{letter(index)}{number}" if number else "",
     )
-
-
-def _guesses(layout: Layout, samples: dict[int, list[Cell]]) -> dict[int, str]:
-    """The likeliest pairs first, with one column for a field."""
-    samples = {index: sample for index, sample in samples.items() if not layout.was_chosen(index)}
-    if not samples:
-        return {}
-    taken = {field.key for field in layout.fields.values()}
-    free = [
-        field
-        for key, field in layout.target.vocabulary.by_key.items()
-        if key not in taken and (field.offered or field.must_be_given)
-    ]
-    names = {
-        field.key: [set(words_of(name)) for name in (field.name, field.label, *field.aliases)]
-        for field in free
-    }
-    scores = []
-    for index, sample in samples.items():
-        heading = layout.written[index][:_LONGEST_EXAMPLE]
-        words = set(words_of(heading))
-        for field in free:
-            by_words = 2.0 if field.key in layout.wordings[index].keys else _by_words(words, names[field.key])
-            if not by_words and field.must_be_given:
-                likeness = SequenceMatcher(None, spelling(heading), spelling(field.title)).ratio()
-                by_words = likeness if likeness > 0.8 else 0  # a misspelling
-            if by_words or field.must_be_given or isinstance(field, Code | Email):
-                by_values = _by_values(field, sample)
-                is_enough = by_words or field in layout.missing or by_values == 1
-                if is_enough and (score := by_words + by_values) >= _LEAST_SCORE:
-                    scores.append((-score, index, field.key))
-    guesses: dict[int, str] = {}
-    for _, index, key in sorted(scores):
-        if index not in guesses and key not in guesses.values():
-            guesses[index] = key
-    return guesses
-
-
-def _by_words(words: set[str], names: list[set[str]]) -> float:
-    near = words | {_NEAR_WORDS[word] for word in words if word in _NEAR_WORDS}
-    return max(
-        (len(near & name) / len(words | name) for name in names if (near & name) - _VAGUE_WORDS), default=0
-    )
-
-
-def _by_values(field: Field, sample: Sequence[Cell]) -> float:
-    """From -1, where the field could not take them, to 1, where they could hardly be anything else."""
-    if not sample:
-        return 0
-    texts = [plain(cell) for cell in sample]
-    shapes = [shape_of(cell) for cell in sample]
-    shape = max(shapes, key=shapes.count)
-    if isinstance(field, Amount):
-        is_serial = texts[:3] == ["1", "2", "3"][: len(texts)]
-        return (
-            -1
-            if shape not in ("figure", "digits") or is_serial
-            else 0.7
-            if any("." in text for text in texts)
-            else 0.5 * (shape == "figure")
-        )
-    if isinstance(field, Date):
-        return 0.6 if shape == "date" else -1
-    values = [cleaned(field, text) for text in texts]
-    if values.count(None) * 3 > len(values):
-        return -1
-    if isinstance(field, Code | Email):
-        return 1 if all(len(text) > 2 for text in texts) else 0.4
-    if cleaned(field, "1") is None and cleaned(field, "Any name") is None:  # it has a check of its own
-        return 0.9
-    if isinstance(field, Identifier):
-        return 0.7 if field.is_account and shape == "digits" else 0.5 if shape == "code" else 0
-    return 0.6 if isinstance(field, Text) and shape == "words" and any(" " in text for text in texts) else 0

@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bankops.records.characters import to_ascii
-from bankops.sheets.cells import Cell, Fault, fault_in, plain
-from bankops.sheets.values import ColumnReading, count_of
+from bankops.sheets.cells import Cell, Fault, fault_in, plain, without_text_guard
+from bankops.sheets.values import ColumnReading, commoner_first, count_of
 
 _DAY_FIRST, _MONTH_FIRST = _ORDERS = ("day-first", "month-first")
 _NOT_A_DATE = Fault("not-a-date", "This is not a whole, real date. Write it like 2026-12-23.")
@@ -24,11 +24,16 @@ _TIME = re.compile(
 )
 _WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b[.,]? *")
 _THREE_NUMBERS = re.compile(r"([0-9]{1,4}) ?([-/. ]) ?([0-9]{1,2}) ?\2 ?([0-9]{1,4})\.?")
-_EAST_ASIAN = re.compile(r"([0-9]{4}) ?[年년] ?([0-9]{1,2}) ?[月월] ?([0-9]{1,2}) ?[日일]?")
-_DAY, _BETWEEN, _YEAR = r"([0-9]{1,2})(?:st|nd|rd|th)?", r"[-/., ]*", r"'?([0-9]{4}|[0-9]{2})"
-_NAME_SECOND = re.compile(rf"{_DAY}{_BETWEEN}(?:of )?([a-z]{{3,9}}){_BETWEEN}{_YEAR}")
-_NAME_FIRST = re.compile(rf"([a-z]{{3,9}}){_BETWEEN}{_DAY}[-/., ]+{_YEAR}")
-_YEAR_THEN_NAME = re.compile(rf"([0-9]{{4}}){_BETWEEN}([a-z]{{3,9}}){_BETWEEN}{_DAY}")
+_DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?"
+_MONTH_NAME = r"(?P<month>[a-z]{3,9})"
+_YEAR = r"'?(?P<year>[0-9]{4}|[0-9]{2})"
+_BETWEEN = r"[-/., ]*"
+_SPELLINGS_WITH_ONE_READING = (
+    re.compile(r"(?P<year>[0-9]{4}) ?[年년] ?(?P<month>[0-9]{1,2}) ?[月월] ?(?P<day>[0-9]{1,2}) ?[日일]?"),
+    re.compile(rf"(?P<year>[0-9]{{4}}){_BETWEEN}{_MONTH_NAME}{_BETWEEN}{_DAY}"),
+    re.compile(rf"{_DAY}{_BETWEEN}(?:of )?{_MONTH_NAME}{_BETWEEN}{_YEAR}"),
+    re.compile(rf"{_MONTH_NAME}{_BETWEEN}{_DAY}[-/., ]+{_YEAR}"),
+)
 _DAY_COUNT = re.compile(r"([0-9]{5})(?:\.[0-9]+)?")
 _DAY_ZERO = date(1899, 12, 30)
 _DAYS_TO_1904 = 1462
@@ -48,31 +53,24 @@ class Spelled(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def parse(text: str) -> Spelled | None:
+def parse_date(text: str) -> Spelled | None:
     if len(text) > _LONGEST:
         return None
-    text = " ".join(to_ascii(text).lower().split()).removeprefix("'")
-    if text.startswith('="') and text.endswith('"'):
-        text = text[2:-1]
+    text = without_text_guard(" ".join(to_ascii(text).lower().split()))
     text = _WEEKDAY.sub("", _TIME.sub("", text))
     if re.fullmatch("[0-9]{8}", text):  # no month is 19 or 20, so the two cannot be confused
-        spelled = _one_way(text[:4], text[4:6], text[6:]) or _two_ways(text[:2], text[2:4], text[4:])
-    elif match := _THREE_NUMBERS.fullmatch(text):
+        return _one_way(text[:4], text[4:6], text[6:]) or _two_ways(text[:2], text[2:4], text[4:])
+    if match := _THREE_NUMBERS.fullmatch(text):
         first, _, second, third = match.groups()
-        spelled = _one_way(first, second, third) if len(first) == 4 else _two_ways(first, second, third)
-    elif match := _EAST_ASIAN.fullmatch(text) or _YEAR_THEN_NAME.fullmatch(text):
-        spelled = _one_way(*match.groups())
-    elif match := _NAME_SECOND.fullmatch(text):
-        spelled = _one_way(match[3], match[2], match[1])
-    elif match := _NAME_FIRST.fullmatch(text):
-        spelled = _one_way(match[3], match[1], match[2])
-    else:
-        return None
-    return spelled
+        return _one_way(first, second, third) if len(first) == 4 else _two_ways(first, second, third)
+    for spelling in _SPELLINGS_WITH_ONE_READING:
+        if match := spelling.fullmatch(text):
+            return _one_way(**match.groupdict())
+    return None
 
 
 def looks_like_date(cell: Cell) -> bool:
-    return isinstance(cell, date) or (isinstance(cell, str) and parse(plain(cell)) is not None)
+    return isinstance(cell, date) or (isinstance(cell, str) and parse_date(plain(cell)) is not None)
 
 
 def _one_way(year: str, month: str, day: str) -> Spelled | None:
@@ -121,7 +119,7 @@ def read_dates(
             date_cells.append(index)
         elif not (text := plain(cell)):
             continue
-        elif found := parse(text):
+        elif found := parse_date(text):
             spelled[index] = found
         elif value := _from_day_count(text, counts_from_1904):
             column.values[index] = value
@@ -136,15 +134,17 @@ def read_dates(
             f"this one as {column.values[day_counts[0]]}. Format the cells as dates to be sure."
         )
         column.warn(day_counts[0], "date-as-number", message)
-    short = next(
-        (index for index in spelled if spelled[index].short_year and index not in column.faults), None
-    )
-    if short is not None:
-        message = (
-            f"Two-digit years are read as 2000 to 2099, and as the last part: this is {column.values[short]}."
-        )
-        column.note(short, "short-year", message)
+    _note_short_years(column, spelled)
     return column
+
+
+def _note_short_years(column: ColumnReading, spelled: dict[int, Spelled]) -> None:
+    for index, each in spelled.items():
+        if each.short_year and index not in column.faults:
+            day = column.values[index]
+            message = f"Two-digit years are read as 2000 to 2099, and as the last part: this is {day}."
+            column.note(index, "short-year", message)
+            return
 
 
 def _settle_order(
@@ -155,7 +155,7 @@ def _settle_order(
         for each in spelled.values()
         if not (each.day_first and each.month_first)
     )
-    order, other = sorted(_ORDERS, key=lambda each: (-shows[each], each != (in_heading or usual)))
+    order, other = commoner_first({each: shows[each] for each in _ORDERS}, in_heading or usual)
     words, other_words = order.replace("-", " "), other.replace("-", " ")
     either_way = []
     for index, each in spelled.items():

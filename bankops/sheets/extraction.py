@@ -94,14 +94,14 @@ class _Extractor:
         self.fields = layout.target.vocabulary.by_key
         self.amount_key = layout.target.table.amount_key
         self.body = sort_rows(layout)
-        self.all_numbers = layout.grid.numbers[layout.start :]
-        self.numbers = [self.all_numbers[index] for index in self.body.kept]
+        every_number = layout.grid.numbers[layout.start :]
+        self.numbers = [every_number[index] for index in self.body.kept]
         self.totals = {bisect_left(self.body.kept, index): each for index, each in self.body.totals.items()}
         self.columns: dict[str, ColumnReading] = {}
         self.currencies: Sequence[str] = ()
         self.unrounded: Mapping[int, str] = {}
-        self.remarks: list[tuple[int, str, Remark]] = []
-        self.dropped: set[int] = set()
+        self.remarks: list[tuple[int, str, Remark]] = []  # a position, a field's key or "", and the remark
+        self.dropped: set[int] = set()  # the positions of totals, and of hidden rows that are skipped
 
     def run(self) -> Extraction:
         self._read_columns()
@@ -161,7 +161,7 @@ class _Extractor:
 
     def _refuse_merged_cells(self) -> None:
         """The cells that a tall cell covers look filled, and are not."""
-        next_free: dict[int, int] = {}
+        next_free: dict[int, int] = {}  # by column: a damaged file's merges may overlap
         for merge in sorted(self.layout.grid.merges):
             if merge.bottom <= merge.top or not (field := self.layout.fields.get(merge.left)):
                 continue
@@ -177,54 +177,51 @@ class _Extractor:
     def _rows(self) -> list[Row]:
         columns = {key: column.values for key, column in self.columns.items() if any(column.values)}
         keys, origin = tuple(columns), self.layout.origin
-        cells = zip(*columns.values(), strict=True) if columns else [()] * len(self.numbers)
-        if all(map(all, columns.values())):
-            return [
-                Row(zip(keys, each, strict=True), n, origin)
-                for each, n in zip(cells, self.numbers, strict=True)
-            ]
+        values_by_row = zip(*columns.values(), strict=True) if columns else [()] * len(self.numbers)
+        numbered = zip(values_by_row, self.numbers, strict=True)
+        if all(map(all, columns.values())):  # no empty value is to be left out, which is quicker
+            return [Row(zip(keys, values, strict=True), number, origin) for values, number in numbered]
         return [
-            Row(compress(zip(keys, each, strict=True), each), number, origin)
-            for each, number in zip(cells, self.numbers, strict=True)
+            Row(compress(zip(keys, values, strict=True), values), number, origin)
+            for values, number in numbered
         ]
 
     def _check_totals(self) -> None:
-        column = self.columns.get(self.amount_key) or ColumnReading([""] * len(self.numbers))
-        hidden = self.layout.grid.hidden_rows
-        is_needed = self.amount_key in self.columns and self.fields[self.amount_key].must_be_given
-        entries = [
-            Entry(
-                number,
-                None if at in column.faults or (is_needed and not (amount or at in self.totals)) else amount,
-                self.unrounded.get(at, ""),
-                self.currencies[at] if self.currencies else "",
-                number in hidden,
-                self.totals.get(at),
-            )
-            for at, (number, amount) in enumerate(zip(self.numbers, column.values, strict=True))
-        ]
-        verdicts = check_totals(entries, hidden_are_paid=self.options.hidden_rows == "include")
+        verdicts = check_totals(self._entries(), hidden_are_paid=self.options.hidden_rows == "include")
         key = self.amount_key if self.amount_key in self.columns else ""
+        needs_only_amounts = all(field.key == key for field in self.layout.target.needed)
         for position, total in self.totals.items():
             if verdict := verdicts.get(position):
                 self.remarks.append((position, key, verdict.remark))
                 if verdict.is_total:
                     self.dropped.add(position)
-            elif not (total.label or total.is_data) and all(
-                each.key == key for each in self.layout.target.needed
-            ):
-                self.remarks.append((position, "", _ONLY_AN_AMOUNT))  # nothing else would refuse it
+            elif needs_only_amounts and not (total.label or total.is_data):  # nothing else would refuse it
+                self.remarks.append((position, "", _ONLY_AN_AMOUNT))
+
+    def _entries(self) -> list[Entry]:
+        column = self.columns.get(self.amount_key) or ColumnReading([""] * len(self.numbers))
+        hidden = self.layout.grid.hidden_rows
+        is_needed = self.amount_key in self.columns and self.fields[self.amount_key].must_be_given
+        entries = []
+        for position, (number, amount) in enumerate(zip(self.numbers, column.values, strict=True)):
+            total = self.totals.get(position)
+            is_faulty = position in column.faults or (is_needed and not amount and not total)
+            unrounded = self.unrounded.get(position, "")
+            currency = self.currencies[position] if self.currencies else ""
+            entries.append(
+                Entry(number, None if is_faulty else amount, unrounded, currency, number in hidden, total)
+            )
+        return entries
 
     def _take_remarks(self, key: str, column: ColumnReading, rows: Sequence[Row]) -> None:
         for position, fault in column.faults.items():
             if position not in self.dropped or key == self.amount_key:
                 rows[position].refuse(key, column.values[position])
-                self.remarks.append((position, key, Remark(Severity.ERROR, *fault)))
-        self.remarks += (
-            (position, key, remark)
-            for position, remark in column.remarks
-            if not (remark.code == "rounded" and (position in self.dropped or position in column.faults))
-        )
+                self.remarks.append((position, key, Remark(Severity.ERROR, fault.code, fault.message)))
+        for position, remark in column.remarks:
+            is_sent = position not in self.dropped and position not in column.faults
+            if is_sent or remark.code != "rounded":
+                self.remarks.append((position, key, remark))
 
     def _check_rows(self) -> None:
         kept = self.body.kept
@@ -273,7 +270,7 @@ class _Extractor:
     def _findings(self, rows: Sequence[Row]) -> list[Finding]:
         found = [*self._above_headings(), *self._cautions()]
         for index, remark in self.body.skipped.items():
-            where = self.layout.place(self.all_numbers[index])
+            where = self.layout.place(self.layout.number_of(index))
             where[""] = " | ".join(filter(None, map(plain, self.layout.grid.rows[self.layout.start + index])))
             found.append(finding(remark.severity, where, "", remark.code, remark.message))
         found += (

@@ -10,7 +10,7 @@ from bankops.sheets.cells import Cell, is_blank, letter, position
 # The column that a marked sheet gains. It is no part of the operator's table.
 FINDINGS_HEADING = "What bankops found"
 SHIFTED_MARK = "#SHIFTED!"
-_ROWS_SEARCHED = 200
+ROWS_SEARCHED = 200  # for headings
 
 
 class Merge(NamedTuple):
@@ -51,7 +51,8 @@ class Grid:
 
     def add(self, number: int, cells: list[Cell]) -> bool:
         """Take a row unless it is empty."""
-        if not (cells and type(first := cells[0]) is str and first[:1].isalnum()) and _is_empty(cells):
+        begins_with_text = cells and type(first := cells[0]) is str and first[:1].isalnum()  # a quick look
+        if not begins_with_text and _is_empty(cells):
             return False
         if len(cells) > self.width:
             self._widen(cells)
@@ -74,7 +75,7 @@ class Grid:
         for cells in self.rows:
             if len(cells) < self.width:
                 cells += [""] * (self.width - len(cells))
-        for cells in self.rows[:_ROWS_SEARCHED]:
+        for cells in self.rows[:ROWS_SEARCHED]:
             for column, cell in enumerate(cells):
                 if isinstance(cell, str) and cell.startswith(FINDINGS_HEADING):
                     self._drop_findings(column)
@@ -83,7 +84,8 @@ class Grid:
     def _drop_findings(self, column: int) -> None:
         numbers, rows = self.numbers, self.rows
         self.numbers, self.rows, self.cell_counts = [], [], []
-        self.width -= column == self.width - 1
+        if column == self.width - 1:
+            self.width -= 1
         for number, cells in zip(numbers, rows, strict=True):
             if SHIFTED_MARK in str(cells[column]):
                 self.shifted_rows.add(number)

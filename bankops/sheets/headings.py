@@ -39,6 +39,7 @@ _LONG_FORMS = {short: word for word, shorts in _SHORT_FORMS.items() for short in
 _PARTIES = frozenset(("beneficiary", "receiving", "employee", "supplier", "vendor"))
 _LITTLE_WORDS = frozenset(("of", "the"))
 _DATE_HINT = re.compile(r"(?:dd?|m{1,4}|yy(?:yy)?)(?:[-/. ]?(?:dd?|m{1,4}|yy(?:yy)?)){2}", re.I)
+_ORDER_BY_FIRST_LETTER = {"d": "day-first", "m": "month-first"}
 # What may stand in brackets without changing what the column holds. "(in thousands)" may not.
 _HARMLESS_HINT = re.compile(
     r"\*|required|mandatory|optional|if any|if applicable|text|y(?:es)? ?(?:/|or) ?no?|as (?:per|in|on) .*"
@@ -119,15 +120,15 @@ class Vocabulary:
         hints = [hint.strip() for hint in _BRACKETS.findall(heading)]
         bare = _BRACKETS.sub(lambda match: " " if is_hint(match[1]) else match[0], heading)
         mark = next(filter(None, map(_mark_in, hints)), "")
-        order = next((hint[0].lower() for hint in hints if _DATE_HINT.fullmatch(hint)), "")
-        keys = (
-            self._keys(heading) or self._keys(bare) or self._without_number(bare) or self._without_party(bare)
-        )
-        if not mark and not (keys and bare.isascii() and "$" not in bare):
+        date_shape = next(filter(_DATE_HINT.fullmatch, hints), "")
+        keys = self._keys(heading) or self._keys(bare)
+        keys = keys or self._without_number(bare) or self._without_party(bare)
+        is_plainly_named = keys and bare.isascii() and "$" not in bare  # a spelling ignores currency signs
+        if not (mark or is_plainly_named):
             mark, rest = _split_currency(bare)
             if mark and not keys:
                 keys = [key for key in self._keys(rest) if isinstance(self.by_key[key], Amount)]
-        return Wording(keys, mark, {"d": "day-first", "m": "month-first"}.get(order, ""))
+        return Wording(keys, mark, _ORDER_BY_FIRST_LETTER.get(date_shape[:1].lower(), ""))
 
     def _without_number(self, heading: str) -> list[str]:
         """So Reference No is a reference, but Employee No is no employee's name."""

@@ -1,7 +1,7 @@
-"""Where a worksheet's headings are, and which column holds each field."""
+"""A worksheet's headings, and which column holds each field."""
 
-import re
-from collections.abc import Mapping, Sequence
+import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, count
@@ -11,15 +11,9 @@ from typing import cast
 from bankops.records.fields import Field
 from bankops.records.rows import Origin, Values
 from bankops.records.table import Table
-from bankops.sheets.amounts import looks_like_amount
-from bankops.sheets.cells import Cell, is_blank, letter, plain
-from bankops.sheets.dates import looks_like_date
+from bankops.sheets.cells import Cell, letter, plain
 from bankops.sheets.grid import Grid
-from bankops.sheets.headings import Vocabulary, Wording, is_hint, spelling
-
-_ROWS_SEARCHED = 200
-_ROWS_AFTER_A_FIND = 12
-_LONG_NUMBER = re.compile(r"[0-9]{5}")
+from bankops.sheets.headings import Vocabulary, Wording, spelling
 
 
 @dataclass(frozen=True)
@@ -28,8 +22,9 @@ class Target:
 
     table: Table
     vocabulary: Vocabulary
-    chosen: Mapping[str, str]  # a heading's spelling -> a key, or "" for not used
-    defaults: Mapping[str, str]  # key -> value
+    # From a heading's spelling to a key, or to "" for a column that is not used.
+    chosen: dict[str, str] = dataclasses.field(default_factory=dict)
+    defaults: dict[str, str] = dataclasses.field(default_factory=dict)  # by key
 
     @cached_property
     def needed(self) -> list[Field]:
@@ -156,86 +151,8 @@ class Layout:
         return Values((), number, self.origin)
 
 
-def find_layout(grid: Grid, target: Target) -> Layout:
-    """The row that names the most fields; failing any, the likeliest row of headings."""
-    best: Layout | None = None
-    best_rank, last = (0, 0), _ROWS_SEARCHED
-    needed = {field.key for field in target.needed}
-    for index, cells in enumerate(grid.rows[:_ROWS_SEARCHED]):
-        if index > last:
-            break
-        headings = _as_headings(cells)
-        keys = target.keys_in([heading for heading in headings if not _LONG_NUMBER.search(heading)])
-        if not keys or (len(keys) == 1 and _holds_values(cells)):
-            continue
-        options = [Layout(grid, target, index, index + 1, headings)]
-        options += filter(None, (_two_rows(grid, target, index - 1), _two_rows(grid, target, index)))
-        for layout in options:
-            keys = target.keys_in(layout.written)
-            # Among equals, the first row wins, unless it is a title with nothing beside it.
-            if (rank := (len(keys), min(sum(map(bool, layout.written)), 2))) > best_rank:
-                best, best_rank = layout, rank
-                last = index + _ROWS_AFTER_A_FIND if needed and keys >= needed and rank[1] > 1 else last
-    guess = _guess(grid, target)
-    if best is None or (
-        best_rank[0] < len(needed) and sum(map(bool, guess.written)) > 2 * sum(map(bool, best.written))
-    ):
-        return guess
-    return _with_hints(best)
-
-
 def _gaps_in(column: Sequence[Cell]) -> list[int]:
     try:
         return list(compress(count(), map(not_, map(str.strip, cast(Sequence[str], column)))))
     except TypeError:  # not all are text
         return [index for index, cell in enumerate(column) if type(cell) is str and not cell.strip()]
-
-
-def _as_headings(cells: Sequence[Cell]) -> list[str]:
-    return [" ".join(plain(cell).split()) for cell in cells]
-
-
-def _holds_values(cells: Sequence[Cell]) -> bool:
-    """Whether a row has amounts, dates or long numbers. A year or a month may be a heading."""
-    values = [cell for cell in cells if cell != "" and (looks_like_amount(cell) or looks_like_date(cell))]
-    texts = _as_headings(cells)
-    return len(values) * 3 >= sum(map(bool, texts)) or any(
-        _LONG_NUMBER.search(re.sub("[ -]", "", text)) and not looks_like_date(text) for text in texts
-    )
-
-
-def _two_rows(grid: Grid, target: Target, top: int) -> Layout | None:
-    """Headings that take two rows: "Beneficiary" over "Name" and "Account", or "Amount" over nothing."""
-    if not 0 <= top < len(grid.rows) - 1 or grid.numbers[top + 1] != grid.numbers[top] + 1:
-        return None
-    upper, lower = (_as_headings(cells) for cells in grid.rows[top : top + 2])
-    if _holds_values(grid.rows[top]) or _holds_values(grid.rows[top + 1]) or sum(map(bool, upper)) < 2:
-        return None
-    for merge in grid.merges:
-        if merge.top == grid.numbers[top] and merge.left < merge.right < grid.width:
-            upper[merge.left : merge.right + 1] = [upper[merge.left]] * (merge.right - merge.left + 1)
-    written = []
-    for above, below in zip(upper, lower, strict=True):
-        both = f"{above} ({below})" if below and is_hint(below) else f"{above} {below}".strip()
-        written.append(both if target.read(both).keys else below or above)
-    return Layout(grid, target, top, top + 2, written)
-
-
-def _with_hints(layout: Layout) -> Layout:
-    """Take in a row of units or instructions under the headings."""
-    if layout.has_rows:
-        hints = _as_headings(layout.grid.rows[layout.start])
-        if all(is_hint(hint) or re.fullmatch(r"[-=_ ]*", hint) for hint in hints):
-            layout.start += 1
-            layout.hints = [hint.strip("()[]-=_ ") for hint in hints]
-    return layout
-
-
-def _guess(grid: Grid, target: Target) -> Layout:
-    """The first row that is about as wide as the table. If it holds values, there are no headings."""
-    widths = [sum(not is_blank(cell) for cell in cells) for cells in grid.rows[:_ROWS_SEARCHED]]
-    usual = sorted(widths)[len(widths) // 2] if widths else 0
-    top = next((index for index, width in enumerate(widths) if width * 2 > usual), 0)
-    if not widths or _holds_values(grid.rows[top]):
-        return Layout(grid, target, top, top, [""] * grid.width)
-    return Layout(grid, target, top, top + 1, _as_headings(grid.rows[top]))

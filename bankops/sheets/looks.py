@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import product
 
 from bankops.records.fields import Amount, Identifier
-from bankops.sheets.amounts import looks_like_amount
+from bankops.sheets.amount_spellings import looks_like_amount
 from bankops.sheets.cells import Cell, fault_in, joined_texts, plain
 from bankops.sheets.dates import looks_like_date
 from bankops.sheets.headings import spelling
@@ -18,15 +19,18 @@ _DIGIT = re.compile("[0-9]")
 _LONG_NUMBER = re.compile(r"[0-9]{7}|(?:[0-9]{3,}[ -]){2}[0-9]")
 _COUNT = re.compile(r"\(?(?:count\W*)?([1-9][0-9]{0,6})(?: [a-z()]+)?\)?", re.I)
 _FILLER = re.compile(r"[-–—_=*.x ]*|n/?a|nil", re.I)
-_NOTE_WORDS = re.compile(
+_NOTE_BEGINNINGS = (
     r"(?:prepared|approved|checked|verified|reviewed|authori[sz]ed|certified|signed|submitted|printed"
-    r"|generated|exported)(?: (?:by|on|at|for|from|correct|sign\w+)\b|\W*$)"
-    r"|(?:signature|confidential|please|kindly|thank you|thanks|regards|end of|this (?:is|report|file|sheet)"
-    r"|(?:amount|rupees|dollars) in words)\b"
-    r"|(?:notes?|n\.?b\.?|remarks?|date|tel|phone|contact)(?:$|\s*[-–\d])|page \d"
-    r"|[^:0-9]{2,40}:(?:\s|$)|\*|\(\D*\)$|[-–—_=. ]{3}|```",
-    re.I,
+    r"|generated|exported)(?: (?:by|on|at|for|from|correct|sign\w+)\b|\W*$)",
+    r"(?:signature|confidential|please|kindly|thank you|thanks|regards|end of|this (?:is|report|file|sheet)"
+    r"|(?:amount|rupees|dollars) in words)\b",
+    r"(?:notes?|n\.?b\.?|remarks?|date|tel|phone|contact)(?:$|\s*[-–\d])",
+    r"page \d",
+    r"[^:0-9]{2,40}:(?:\s|$)",  # any label with a colon
+    r"\*|\(\D*\)$",  # a footnote, or words in brackets
+    r"[-–—_=. ]{3}|```",  # a ruled line, or the end of a pasted block
 )
+_NOTE_WORDS = re.compile("|".join(_NOTE_BEGINNINGS), re.I)
 
 
 def is_filler(text: str) -> bool:
@@ -48,9 +52,8 @@ class Examiner:
             for index, each in fields.items()
             if isinstance(each, Identifier) and (each.is_account or each.secret or each.required)
         ]
-        self.needed = [index for index, each in fields.items() if each.must_be_given] or [
-            index for index in fields if len(layout.gaps[index]) * 2 < self.count
-        ]
+        required = [index for index, each in fields.items() if each.must_be_given]
+        self.needed = required or [index for index in fields if len(layout.gaps[index]) * 2 < self.count]
         incomplete = {index for column in self.needed for index in layout.gaps[column]}
         doubtful = incomplete | self._without_figures() | self._labelled_as_totals()
         every = range(self.count)
@@ -131,12 +134,20 @@ class Look:
     @cached_property
     def is_out_of_place(self) -> bool:
         """Whether it is a row of data that sits all in one cell, or all in other columns."""
-        examiner = self._examiner
-        if not self.has_long_number or len(examiner.needed) < 2:
+        if not self.has_long_number or len(self._examiner.needed) < 2:
             return False
-        for pieces in (text.split(separator) for text in self.texts.values() for separator in ",;|\t"):
-            if len(pieces) >= len(examiner.needed) and any(shape_of(each) == "digits" for each in pieces):
+        return self._is_in_one_cell() or self._is_in_other_columns()
+
+    def _is_in_one_cell(self) -> bool:
+        least = len(self._examiner.needed)
+        for text, separator in product(self.texts.values(), ",;|\t"):
+            pieces = text.split(separator)
+            if len(pieces) >= least and any(shape_of(piece) == "digits" for piece in pieces):
                 return True
+        return False
+
+    def _is_in_other_columns(self) -> bool:
+        examiner = self._examiner
         headed = (at for at, heading in enumerate(examiner.layout.written) if heading)
         step = min(self.texts) - next(headed, 0)
         moved = [at for at in examiner.needed if at + step in self.texts]

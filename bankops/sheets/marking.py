@@ -7,7 +7,7 @@ result, and an error or a formula with no result becomes words that are refused 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 from openpyxl.cell import Cell as XlsxCell
 from openpyxl.cell import WriteOnlyCell
@@ -22,7 +22,7 @@ from bankops.sheets.grid import FINDINGS_HEADING, SHIFTED_MARK, Grid
 from bankops.sheets.shifts import SHIFTED
 from bankops.sheets.workbooks import open_workbook
 from bankops.sheets.worksheets import FINDINGS_WORKSHEET
-from bankops.sheets.xlsx_cells import Worksheet
+from bankops.sheets.xlsx_cells import LAST_ROW, Worksheet
 
 _FILLS = {
     Severity.ERROR: PatternFill("solid", fgColor="FFC7CE"),
@@ -31,7 +31,6 @@ _FILLS = {
 _SIDES = {Severity.ERROR: Side("medium", color="9C0006"), Severity.WARNING: Side("dashed", color="7F6000")}
 _BORDERS = {severity: Border(side, side, side, side) for severity, side in _SIDES.items()}
 _STRUCK = Font(name="Calibri", size=11, strike=True)
-_LAST_ROW = 1_048_576
 _ROWS_MEASURED = 100
 _MOST_LISTED = 5000
 _FINDINGS_WIDTH = 90
@@ -43,8 +42,8 @@ def marked_sheet(content: bytes, findings: Iterable[Finding], encoding: str = ""
     """`encoding` is the option that the sheet was read with. Raises SheetError if it cannot be opened."""
     source = open_workbook(content, encoding)
     grids = source.grids
-    if not grids or any(grid.numbers[-1:] > [_LAST_ROW] for grid in grids):
-        raise next(iter(source.unreadable.values()), limits.over_limit(f"{_LAST_ROW:,} rows that Excel has"))
+    if not grids or any(grid.numbers[-1:] > [LAST_ROW] for grid in grids):
+        raise next(iter(source.unreadable.values()), limits.over_limit(f"{LAST_ROW:,} rows that Excel has"))
     grids = [grid for grid in grids if grid.name != FINDINGS_WORKSHEET]
     told = sorted(
         (each for each in findings if each.severity is not Severity.NOTE),
@@ -76,10 +75,9 @@ class _Copy:
         for number in grid.hidden_rows.intersection(grid.numbers):
             worksheet.row_dimensions[number].hidden = True
         for merge in grid.merges:
-            if 0 < merge.top <= merge.bottom <= _LAST_ROW and merge.left < grid.width:
-                worksheet.merged_cells.ranges.add(
-                    CellRange(str(merge._replace(right=min(merge.right, grid.width - 1))))
-                )
+            if 0 < merge.top <= merge.bottom <= LAST_ROW and merge.left < grid.width:
+                clear_of_findings = merge._replace(right=min(merge.right, grid.width - 1))
+                worksheet.merged_cells.ranges.add(CellRange(str(clear_of_findings)))
         written = 0
         for number, cells in zip(grid.numbers, grid.rows, strict=True):
             for _ in range(number - written - 1):
@@ -89,12 +87,9 @@ class _Copy:
 
     def _set_up_columns(self) -> None:
         grid, dimensions = self.grid, self.worksheet.column_dimensions
-        sample = [row for row in grid.rows[:_ROWS_MEASURED] if row.count("") < grid.width - 1] or grid.rows[
-            :1
-        ]
-        xlsx_cells.set_widths(
-            self.worksheet, (max(map(len, map(shown, each))) for each in zip(*sample, strict=True))
-        )
+        below_titles = [row for row in grid.rows[:_ROWS_MEASURED] if len(row) - row.count("") > 1]
+        columns = zip(*below_titles or grid.rows[:1], strict=True)
+        xlsx_cells.set_widths(self.worksheet, (max(len(shown(cell)) for cell in cells) for cells in columns))
         for column in grid.hidden_columns.intersection(range(grid.width)):
             dimensions[letter(column)].hidden = True
         dimensions[letter(grid.width)].width = _FINDINGS_WIDTH
@@ -103,9 +98,8 @@ class _Copy:
         findings = self.by_row.get(number, [])
         marks: dict[int, Severity] = {}
         for each in reversed(findings):  # errors last, to cover warnings
-            marks |= dict.fromkeys(
-                [position(each.cell)[1]] if each.cell else range(len(values)), each.severity
-            )
+            columns = [position(each.cell)[1]] if each.cell else range(len(values))
+            marks |= dict.fromkeys(columns, each.severity)
         cells = [
             self._cell(value, marks.get(column)) if value != "" or column in marks else None
             for column, value in enumerate(values)
@@ -138,7 +132,7 @@ class _Copy:
             cell = xlsx_cells.text_cell(self.worksheet, text, stays_text=bool(mark) or text[:1].isdigit())
         elif isinstance(value, Formatted):
             cell = xlsx_cells.formatted_cell(self.worksheet, value.number, xlsx_cells.escaped(value.code))
-        elif isinstance(value, date) and value == _day_of(value):
+        elif _is_a_whole_day(value):
             cell = xlsx_cells.formatted_cell(self.worksheet, value, xlsx_cells.DATE_FORMAT)
         else:
             cell = WriteOnlyCell(self.worksheet)
@@ -150,10 +144,8 @@ class _Copy:
         return cell
 
 
-def _day_of(moment: date) -> date:
-    return (
-        moment.replace(hour=0, minute=0, second=0, microsecond=0) if isinstance(moment, datetime) else moment
-    )
+def _is_a_whole_day(value: Cell) -> bool:
+    return value.time() == time() if isinstance(value, datetime) else isinstance(value, date)
 
 
 def _where(finding: Finding) -> str:

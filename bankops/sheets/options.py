@@ -102,12 +102,12 @@ class SheetOptions:
 def sheet_options(settings: Values, columns: Mapping[str, str], defaults: Mapping[str, str]) -> SheetOptions:
     """From `SHEET_SETTINGS`, once cleaned."""
     return SheetOptions(
-        settings["decimal_mark"],
-        settings["date_order"],
-        settings["worksheet"],
-        settings["hidden_rows"],
-        settings.flag("rounding"),
-        columns,
-        defaults,
-        settings["encoding"],
+        decimal_mark=settings["decimal_mark"],
+        date_order=settings["date_order"],
+        worksheet=settings["worksheet"],
+        hidden_rows=settings["hidden_rows"],
+        rounding=settings.flag("rounding"),
+        columns=columns,
+        defaults=defaults,
+        encoding=settings["encoding"],
     )

@@ -6,7 +6,7 @@ from typing import IO, Literal
 
 from bankops.records.checking import Progress, no_progress
 from bankops.records.collector import collector_paused
-from bankops.records.fields import Field
+from bankops.records.fields import Field, Remark
 from bankops.records.findings import Finding, Severity, fault, has_errors
 from bankops.records.rows import Row, mask_numbers
 from bankops.records.table import Table
@@ -93,36 +93,40 @@ def _read(
 
 def _targets(table: Table, options: SheetOptions, findings: list[Finding]) -> list[Target]:
     """The table and its children, with the mapping and defaults checked against their fields."""
-    vocabularies = [Vocabulary(table.fields)]
-    vocabularies += (Vocabulary([link_field(table, child), *child.fields]) for child in table.children)
-    chosen: list[dict[str, str]] = [{} for _ in vocabularies]
-    defaults: list[dict[str, str]] = [{} for _ in vocabularies]
-
-    def owners(name: str, place: str) -> list[tuple[int, Field]]:
-        found = [(at, named) for at, each in enumerate(vocabularies) if (named := each.field_named(name))]
-        if not found:
-            message = f"The {place} name “{name}”, which is not a field under these settings."
-            findings.append(fault("unknown-field", message))
-        return found
+    targets = [Target(table, Vocabulary(table.fields))]
+    for child in table.children:
+        targets.append(Target(child, Vocabulary([link_field(table, child), *child.fields])))
 
     for heading, name in options.columns.items():
-        for at, named in owners(name, "mapped columns") if name else ():
-            chosen[at][spelling(heading)] = named.key
-        for each in () if name else chosen:
-            each[spelling(heading)] = ""
+        if name:
+            for target, named in _fields_named(name, targets, "mapped columns", findings):
+                target.chosen[spelling(heading)] = named.key
+        else:
+            for target in targets:
+                target.chosen[spelling(heading)] = ""
     for name, text in options.defaults.items():
-        for at, named in owners(name, "defaults")[:1]:
+        if found := _fields_named(name, targets, "defaults", findings):
+            target, named = found[0]
             if value := _default(named, text, options, findings):
-                defaults[at][named.key] = value
-    return [
-        Target(*each) for each in zip((table, *table.children), vocabularies, chosen, defaults, strict=True)
-    ]
+                target.defaults[named.key] = value
+    return targets
+
+
+def _fields_named(
+    name: str, targets: Sequence[Target], place: str, findings: list[Finding]
+) -> list[tuple[Target, Field]]:
+    found = [(target, named) for target in targets if (named := target.vocabulary.field_named(name))]
+    if not found:
+        message = f"The {place} name “{name}”, which is not a field under these settings."
+        findings.append(fault("unknown-field", message))
+    return found
 
 
 def _default(named: Field, text: str, options: SheetOptions, findings: list[Finding]) -> str:
     column = read_value(named, text, options)
-    remarks = [(Severity.ERROR, *each) for each in column.faults.values()]
-    for severity, code, message in (*remarks, *(remark for _, remark in column.remarks)):
+    remarks = [Remark(Severity.ERROR, each.code, each.message) for each in column.faults.values()]
+    remarks += (remark for _, remark in column.remarks)
+    for severity, code, message in remarks:
         message = f"The default for {named.title}: {message}"
         findings.append(Finding(severity, code, message, column=named.title, key=named.key, value=text))
     return column.values[0]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from bankops.sheets.amounts import looks_like_amount
+from bankops.sheets.amount_spellings import looks_like_amount
 from bankops.sheets.currencies import currencies_marked
 from bankops.sheets.headings import words_of
 from bankops.sheets.layout import Layout

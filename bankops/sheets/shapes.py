@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from bankops.records.fields import Amount, Code, Date, Field, Refusal
-from bankops.sheets.amounts import looks_like_amount
+from bankops.sheets.amount_spellings import looks_like_amount
 from bankops.sheets.cells import Cell, plain
 from bankops.sheets.dates import looks_like_date
 from bankops.sheets.layout import Layout
@@ -17,15 +17,19 @@ _DIGIT = re.compile("[0-9]")
 
 def shape_of(cell: Cell) -> str:
     text = plain(cell)
+    if not text:
+        return ""
+    if "@" in text:
+        return "e-mail"
     if not _DIGIT.search(text):
-        return "e-mail" if "@" in text else "words" if text else ""
+        return "words"
     if _LONG_DIGITS.fullmatch(text) and not ("-" in text and looks_like_date(cell)):
         return "digits"
     if looks_like_date(cell):
         return "date"
     if looks_like_amount(cell):
         return "figure"
-    return "e-mail" if "@" in text else "words and digits" if " " in text else "code"
+    return "words and digits" if " " in text else "code"
 
 
 def cleaned(field: Field, text: str) -> str | None:

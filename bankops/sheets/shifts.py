@@ -47,47 +47,58 @@ def find_shifts(layout: Layout, data: Sequence[int]) -> Iterator[tuple[int, Rema
     return _Finder(layout, data).find() if data else iter(())
 
 
+def _edge(layout: Layout) -> int:
+    headed = [index for index, heading in enumerate(layout.written) if heading or layout.was_chosen(index)]
+    return headed[-1] + 1 if layout.heading_number and headed else layout.grid.width
+
+
 class _Finder:
     def __init__(self, layout: Layout, data: Sequence[int]) -> None:
         self.layout = layout
         self.data = data
         self.rows = layout.grid.rows[layout.start :]
         self.counts = layout.grid.cell_counts[layout.start :]
-        headed = [
-            index for index, heading in enumerate(layout.written) if heading or layout.was_chosen(index)
-        ]
-        self.edge = headed[-1] + 1 if layout.top < layout.start and headed else layout.grid.width
+        self.edge = _edge(layout)  # the first column past the headings
+        self._survey_gaps()
+        self.heading_count = self.usual_count = 0
+        self.uneven: set[int] = set()  # rows with more or fewer cells than there are headings
+        if self.counts:
+            self._survey_counts()
 
-        is_data = set(data if any(layout.gaps) else ()).__contains__  # large, and needed only for gaps
-        gaps = [list(filter(is_data, each)) for each in layout.gaps[: self.edge + 1]]
+        odd = self.with_gaps | {index for index in self.uneven if self.counts[index] != self.usual_count}
+        if not self.is_a_column:
+            odd |= self.overflowing
+        self.shapes = Shapes(layout, [index for index in data if index not in odd] if odd else data)
+
+    def _survey_gaps(self) -> None:
+        data, edge = self.data, self.edge
+        is_data = set(data if any(self.layout.gaps) else ()).__contains__  # large, and needed only for gaps
+        gaps = [list(filter(is_data, each)) for each in self.layout.gaps[: edge + 1]]
         most_gaps = min(max(1, len(data) // _RARELY), len(data) - 1)
-        self.usual = [index for index, each in enumerate(gaps[: self.edge]) if len(each) <= most_gaps]
-        self.last_is_always_filled = not gaps[self.edge - 1]
-        self.with_gaps = {index for column in self.usual for index in gaps[column]}
-        self.overflowing = set(data).difference(gaps[self.edge]) if self.edge < len(gaps) else set()
-        # Where most rows have a value there, it is a column that lacks a heading.
+        self.usually_filled = [column for column, each in enumerate(gaps[:edge]) if len(each) <= most_gaps]
+        self.last_is_always_filled = not gaps[edge - 1]
+        self.with_gaps = {index for column in self.usually_filled for index in gaps[column]}
+        self.overflowing = set(data).difference(gaps[edge]) if edge < len(gaps) else set()
+        # Where most rows have a value past the edge, it is a column that lacks a heading.
         self.is_a_column = len(self.overflowing) > max(1, len(data) // 2)
 
-        self.heading_count = self.usual_count = 0
-        self.uneven: set[int] = set()
-        if self.counts:
-            rows_with = Counter(self.counts[index] for index in data)
-            commonest = max(rows_with, key=rows_with.__getitem__)
-            self.heading_count = max(layout.grid.cell_counts[layout.top : layout.start], default=commonest)
-            is_as_common = rows_with[self.heading_count] == rows_with[commonest]
-            self.usual_count = self.heading_count if is_as_common else commonest
-            self.uneven = {index for index in data if self.counts[index] != self.heading_count}
-        odd = self.with_gaps | (set() if self.is_a_column else self.overflowing)
-        odd |= {index for index in self.uneven if self.counts[index] != self.usual_count}
-        self.shapes = Shapes(layout, [index for index in data if index not in odd] if odd else data)
+    def _survey_counts(self) -> None:
+        layout = self.layout
+        rows_with = Counter(self.counts[index] for index in self.data)
+        commonest = max(rows_with, key=rows_with.__getitem__)
+        self.heading_count = max(layout.grid.cell_counts[layout.top : layout.start], default=commonest)
+        is_as_common = rows_with[self.heading_count] == rows_with[commonest]
+        self.usual_count = self.heading_count if is_as_common else commonest
+        self.uneven = {index for index in self.data if self.counts[index] != self.heading_count}
 
     def find(self) -> Iterator[tuple[int, Remark]]:
         numbers, shifted = self.layout.grid.numbers[self.layout.start :], self.layout.grid.shifted_rows
         marked = {index for index in self.data if numbers[index] in shifted} if shifted else set()
         for index in sorted(self.with_gaps | self.overflowing | self.uneven | marked):
-            remark = self._by_count(index) if index in self.uneven else None
             if index in marked:
-                remark = _STILL_MARKED
+                yield index, _STILL_MARKED
+                continue
+            remark = self._by_count(index) if index in self.uneven else None
             if remark is None or remark.severity is Severity.WARNING:
                 remark = self._by_cells(index) or remark
             if remark:
@@ -97,13 +108,7 @@ class _Finder:
         """A text file shows how many cells each row was given."""
         cells, count = self.rows[index], self.counts[index]
         if count < self.heading_count:
-            is_last = self.layout.grid.ends_abruptly and index == len(self.rows) - 1
-            others = (self.counts[each] for each in self.data if each != index)
-            if is_last and len(self.data) > 1 and all(each >= self.heading_count for each in others):
-                return _CUT_SHORT
-            if count >= self.usual_count:
-                return None
-            return OUT_OF_PLACE if self._cells_out_of_place(cells, 1) else _TOO_FEW
+            return self._too_short(index)
         extra = range(max(self.heading_count, self.edge), self.layout.grid.width)
         if any(not is_blank(cells[column]) for column in extra) or self._has_split_amount(cells):
             return _TOO_MANY
@@ -112,6 +117,15 @@ class _Finder:
             return _ALL_LONGER if index == self.data[0] else None
         is_in_place = all(is_blank(cell) or self.shapes.fits(at, cell) for at, cell in enumerate(cells))
         return None if is_in_place and self.last_is_always_filled and len(self.data) > 1 else _TOO_MANY
+
+    def _too_short(self, index: int) -> Remark | None:
+        is_last = self.layout.grid.ends_abruptly and index == len(self.rows) - 1
+        others = (self.counts[each] for each in self.data if each != index)
+        if is_last and len(self.data) > 1 and all(each >= self.heading_count for each in others):
+            return _CUT_SHORT
+        if self.counts[index] >= self.usual_count:
+            return None
+        return OUT_OF_PLACE if self._cells_out_of_place(self.rows[index], 1) else _TOO_FEW
 
     def _by_cells(self, index: int) -> Remark | None:
         cells = self.rows[index]
@@ -127,7 +141,7 @@ class _Finder:
             return None
         if self._cells_out_of_place(cells, -1) > 1:
             return OUT_OF_PLACE
-        if is_blank(cells[self.usual[-1]]) and self._cells_out_of_place(cells, 1) > 1:
+        if is_blank(cells[self.usually_filled[-1]]) and self._cells_out_of_place(cells, 1) > 1:
             return OUT_OF_PLACE
         return None
 

@@ -1,7 +1,9 @@
 """An empty workbook for a table, made so that filling it in cannot damage a value."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import zip_longest
+from typing import NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.worksheet.datavalidation import DataValidation
@@ -15,69 +17,68 @@ from bankops.sheets.children import link_field
 from bankops.sheets.headings import headings_for
 from bankops.sheets.shapes import cleaned
 from bankops.sheets.worksheets import HELP_WORKSHEET, LISTS_WORKSHEET
-from bankops.sheets.xlsx_cells import Worksheet
+from bankops.sheets.xlsx_cells import LAST_ROW, Worksheet
 
-_LAST_ROW = 1_048_576
 _LONGEST_PROMPT, _LONGEST_PROMPT_TITLE = 255, 32  # Excel calls a workbook with longer ones damaged
 _HELP_HEADINGS = {"Worksheet": 14, "Column": 34, "Needed": 34, "Takes": 42, "Notes": 42}
 
 
+class _Column(NamedTuple):
+    field: Field
+    heading: str
+    need: str
+    takes: str
+    notes: str
+
+
 def template(table: Table) -> bytes:
+    worksheets = {table.title: _columns(table)}
+    for child in table.children:
+        if any(field.is_shown for field in child.fields):
+            notes = f"That of the row in {table.title} that this line belongs to."
+            worksheets[child.title] = _columns(child, replace(link_field(table, child), help=notes))
+
     workbook = xlsx_cells.new_workbook()
-    lists: list[list[str]] = []
-    help_rows: list[list[str]] = []
-    children = [child for child in table.children if any(map(_is_shown, child.fields))]
-    for each in (table, *children):
-        link = [] if each is table else [link_field(table, each)]
-        fields = [*link, *each.fields]
-        # Named among all the fields, since the reader knows them all.
-        offered = [
-            (field, heading)
-            for field, heading in zip(fields, headings_for(fields, "title"), strict=True)
-            if _is_shown(field)
-        ]
-        notes = {field.key: f"That of the row in {table.title} that this line belongs to." for field in link}
-        helps = [
-            [heading, _need(field, each), _sentence(field.describe()), notes.get(field.key, field.help)]
-            for field, heading in offered
-        ]
-        _add_columns(xlsx_cells.add_worksheet(workbook, each.title), offered, helps, lists)
-        help_rows += ([each.title, *row] for row in helps)
-    _add_help(workbook, help_rows)
+    lists: list[list[str]] = []  # each a heading, and then its choices
+    for title, columns in worksheets.items():
+        _add_columns(xlsx_cells.add_worksheet(workbook, title), columns, lists)
+    _add_help(workbook, worksheets)
     _add_lists(workbook, lists)
     return xlsx_cells.saved(workbook)
 
 
-def _is_shown(field: Field) -> bool:
-    return field.offered or field.must_be_given
+def _columns(table: Table, link: Field | None = None) -> list[_Column]:
+    fields = [link, *table.fields] if link else table.fields
+    headings = headings_for(fields, "title")  # among all the fields, since the reader knows them all
+    return [
+        _Column(field, heading, _need(field, table), _sentence(field.describe()), field.help)
+        for field, heading in zip(fields, headings, strict=True)
+        if field.is_shown
+    ]
 
 
-def _add_columns(
-    worksheet: Worksheet,
-    offered: Sequence[tuple[Field, str]],
-    helps: Sequence[list[str]],
-    lists: list[list[str]],
-) -> None:
-    xlsx_cells.set_widths(
-        worksheet, (max(len(heading) + 2, min(field.length, 24)) for field, heading in offered)
-    )
-    for index, ((field, heading), (_, *words)) in enumerate(zip(offered, helps, strict=True)):
+def _add_columns(worksheet: Worksheet, columns: Sequence[_Column], lists: list[list[str]]) -> None:
+    widths = (max(len(column.heading) + 2, min(column.field.length, 24)) for column in columns)
+    xlsx_cells.set_widths(worksheet, widths)
+    headings = []
+    for index, (field, heading, need, takes, notes) in enumerate(columns):
         column = letter(index)
         worksheet.column_dimensions[column].number_format = _number_format(field)
         validation = _validation(field, heading, lists)
         validation.promptTitle = _cut(heading, _LONGEST_PROMPT_TITLE)
-        validation.prompt = _cut(" ".join(filter(None, words)), _LONGEST_PROMPT)
+        validation.prompt = _cut(f"{need} {takes} {notes}".strip(), _LONGEST_PROMPT)
         validation.error = _cut(f"{heading} should be {field.describe()}.", _LONGEST_PROMPT)
-        validation.add(f"{column}2:{column}{_LAST_ROW}")
+        validation.add(f"{column}2:{column}{LAST_ROW}")
         worksheet.data_validations.append(validation)
-    xlsx_cells.add_headings(worksheet, [heading + " *" * field.must_be_given for field, heading in offered])
+        headings.append(f"{heading} *" if field.must_be_given else heading)
+    xlsx_cells.add_headings(worksheet, headings)
 
 
 def _number_format(field: Field) -> str:
-    if isinstance(field, Amount):  # further decimals show, so that a fraction of a cent is not hidden
-        return xlsx_cells.amount_format(2 if field.decimals is None else field.decimals) + "####" * (
-            field.decimals != 0
-        )
+    if isinstance(field, Amount):
+        decimals = 2 if field.decimals is None else field.decimals
+        further_decimals = "####" if decimals else ""  # so that a fraction of a cent is not hidden
+        return xlsx_cells.amount_format(decimals) + further_decimals
     if isinstance(field, Quantity):
         return "0"
     return xlsx_cells.DATE_FORMAT if isinstance(field, Date) else xlsx_cells.TEXT_FORMAT
@@ -113,7 +114,7 @@ def _need(field: Field, table: Table) -> str:
         f"{table.by_key[when.key].title} is {' or '.join(value or 'empty' for value in sorted(when.values))}"
         for when in field.applies
     )
-    is_needed = field.required and not (field.default or field.automatic)
+    is_needed = field.is_needed_where_it_applies
     if conditions:
         return f"{'Needed' if is_needed else 'Only'} where {conditions}."
     if field.default:
@@ -129,15 +130,17 @@ def _cut(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def _add_help(workbook: Workbook, rows: Sequence[Sequence[str]]) -> None:
+def _add_help(workbook: Workbook, worksheets: Mapping[str, Sequence[_Column]]) -> None:
     worksheet = xlsx_cells.add_worksheet(workbook, HELP_WORKSHEET)
     xlsx_cells.set_widths(worksheet, _HELP_HEADINGS.values())
     xlsx_cells.add_headings(worksheet, list(_HELP_HEADINGS))
-    for row in rows:
-        cells = [xlsx_cells.text_cell(worksheet, text) for text in row]
-        for cell in cells:
-            cell.alignment = xlsx_cells.WRAPPED
-        worksheet.append(cells)
+    for title, columns in worksheets.items():
+        for column in columns:
+            texts = (title, column.heading, column.need, column.takes, column.notes)
+            cells = [xlsx_cells.text_cell(worksheet, text) for text in texts]
+            for cell in cells:
+                cell.alignment = xlsx_cells.WRAPPED
+            worksheet.append(cells)
 
 
 def _add_lists(workbook: Workbook, lists: Sequence[Sequence[str]]) -> None:

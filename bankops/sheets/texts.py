@@ -62,9 +62,10 @@ def read_texts(field: Field, cells: Sequence[Cell]) -> ColumnReading:
     try:
         reader.column.values = list(map(str.strip, cast(Sequence[str], cells)))
         joined = "\x00" + "\x00".join(reader.column.values) + "\x00"
-    except TypeError:
-        joined = ""
-    if not joined or isinstance(field, Lines) or not joined.isascii() or _has_odd_cells(joined):
+        needs_only_trimming = not isinstance(field, Lines) and joined.isascii() and not _has_odd_cells(joined)
+    except TypeError:  # not all are text
+        needs_only_trimming = False
+    if not needs_only_trimming:
         for index, cell in enumerate(cells):
             reader.take(index, cell)
     reader.sum_up()
@@ -118,10 +119,12 @@ class _Reader:
     def _number(self, index: int, number: float, cell: Cell) -> str | Fault:
         if 0 <= number < 10**EXACT_DIGITS and number == int(number):
             text = str(int(number))
-        elif fault := fault_in(text := shown(cell)):
-            return fault
-        elif "E" in text:
-            return DIGITS_LOST
+        else:
+            text = shown(cell)
+            if fault := fault_in(text):
+                return fault
+            if "E" in text:
+                return DIGITS_LOST
         meaning = meaning_of(cell.code) if isinstance(cell, Formatted) else None
         if not text.isdigit():
             if self._is_identifier and (self._is_numeric or number < 0):

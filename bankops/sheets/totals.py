@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from bankops.records.fields import Remark
 from bankops.records.findings import Severity
-from bankops.sheets.amounts import EXACT, parse
+from bankops.sheets.amount_spellings import parse_amount
+from bankops.sheets.amounts import EXACT
 from bankops.sheets.values import count_of
 
 # Part of every label below that may stand among the rows: a quick search for these comes first.
@@ -85,6 +86,14 @@ class _Sum(NamedTuple):
     rows: int = 0
     faulty: int = 0
 
+    @classmethod
+    def of(cls, entries: Sequence[Entry]) -> "_Sum":
+        paid = written = sum((Decimal(each.amount) for each in entries if each.amount), Decimal(0))
+        for each in entries:
+            if each.unrounded and each.amount:
+                written += Decimal(each.unrounded) - Decimal(each.amount)
+        return cls(paid, written, rows=len(entries), faulty=sum(each.amount is None for each in entries))
+
     def plus(self, other: "_Sum", sign: int = 1) -> "_Sum":
         paid, written = self.paid + sign * other.paid, self.written + sign * other.written
         return _Sum(paid, written, self.rows + sign * other.rows, self.faulty + sign * other.faulty)
@@ -139,20 +148,14 @@ class _Checker:
         return self._verdicts
 
     def _tally(self) -> _Tally:
+        """Rows wait to be added until a tally is asked for. One that has been given out never changes."""
         if self._waiting:
             self._now = dict(self._now)
         while self._waiting:
             (currency, hidden), entries = self._waiting.popitem()
-            paid = sum((Decimal(each.amount) for each in entries if each.amount), Decimal(0))
-            rounding = (
-                Decimal(each.unrounded) - Decimal(each.amount)
-                for each in entries
-                if each.unrounded and each.amount
-            )
-            added = _Sum(
-                paid, sum(rounding, paid), len(entries), sum(each.amount is None for each in entries)
-            )
-            for key in product((_ANY_CURRENCY, currency), (True,) if hidden else (True, False)):
+            added = _Sum.of(entries)
+            views = (True,) if hidden else (True, False)
+            for key in product((_ANY_CURRENCY, currency), views):
                 self._now[key] = self._now.get(key, _Sum()).plus(added)
         return self._now
 
@@ -160,21 +163,21 @@ class _Checker:
         now = self._tally()
         starts: list[_Tally] = [{}]
         if not _OF_EVERYTHING.match(total.label):
-            starts = [*self._after_totals[:-_MOST_STARTS:-1], {}]
+            starts = [*_latest_first(self._after_totals), {}]
         if _is_partial(total):
-            starts += self._after_gaps[:-_MOST_STARTS:-1]
+            starts += _latest_first(self._after_gaps)
         remark = self._agreement(entry, total, [(start, now) for start in starts])
         if total.is_data:
             message = (
                 "This amount is the sum of rows above it, and was read as data. If it is a total, delete it."
             )
-            return remark and Verdict(False, Remark(Severity.WARNING, "paid-total", message))
+            return remark and Verdict(is_total=False, remark=Remark(Severity.WARNING, "paid-total", message))
         if total.is_sure and not remark:
-            covered = _between(starts[0], now, _ANY_CURRENCY, True)
-            remark = _disagreement(
-                entry, total, covered if covered.rows else _between({}, now, _ANY_CURRENCY, True)
-            )
-        return remark and Verdict(True, remark)
+            covered = _between(starts[0], now, _ANY_CURRENCY, with_hidden=True)
+            if not covered.rows:
+                covered = _between({}, now, _ANY_CURRENCY, with_hidden=True)
+            remark = _disagreement(entry, total, covered)
+        return remark and Verdict(is_total=True, remark=remark)
 
     def _agreement(self, entry: Entry, total: Total, spans: Sequence[tuple[_Tally, _Tally]]) -> Remark | None:
         if not (figures := list(_figures(entry, total))):
@@ -199,18 +202,25 @@ class _Checker:
         end = self._tally()
         for (position, start), following in zip(leading.items(), [*leading.values(), end][1:], strict=True):
             entry = self._entries[position]
-            if entry.total and (
-                remark := self._agreement(entry, entry.total, [(start, following), (start, end)])
-            ):
-                self._verdicts[position] = Verdict(True, remark)
+            spans = [(start, following), (start, end)]
+            if entry.total and (remark := self._agreement(entry, entry.total, spans)):
+                self._verdicts[position] = Verdict(is_total=True, remark=remark)
 
     def _warn_of_rows_below(self, count: int) -> None:
-        last = max(
-            (position for position, verdict in self._verdicts.items() if verdict.is_total), default=None
-        )
-        if last is not None and (remark := self._verdicts[last].remark).code == "total-row":
+        totals = [position for position, verdict in self._verdicts.items() if verdict.is_total]
+        if not totals:
+            return
+        last = max(totals)
+        remark = self._verdicts[last].remark
+        if remark.code == "total-row":
             message = f"{remark.message} It leaves out {count_of(count, 'row')} below it, also read."
-            self._verdicts[last] = Verdict(True, Remark(Severity.WARNING, remark.code, message))
+            self._verdicts[last] = Verdict(
+                is_total=True, remark=Remark(Severity.WARNING, remark.code, message)
+            )
+
+
+def _latest_first(tallies: list[_Tally]) -> list[_Tally]:
+    return tallies[:-_MOST_STARTS:-1]
 
 
 def _is_partial(total: Total) -> bool:
@@ -228,7 +238,7 @@ def _figures(entry: Entry, total: Total) -> Iterator[Decimal]:
         yield Decimal(entry.unrounded or entry.amount)
     elif entry.amount is not None:
         for figure in _FIGURE.findall(" ; ".join(total.figures)):
-            if written := parse(figure):
+            if written := parse_amount(figure):
                 yield Decimal(next(iter(written.by_notation.values())))
 
 

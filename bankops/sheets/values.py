@@ -1,5 +1,6 @@
 """A column's cells once they have been read as text for a field."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from bankops.records.fields import Remark
@@ -11,9 +12,8 @@ from bankops.sheets.cells import Fault
 class ColumnReading:
     values: list[str]  # of a faulty cell, its text as shown
     faults: dict[int, Fault] = field(default_factory=dict)
-    remarks: list[tuple[int, Remark]] = field(
-        default_factory=list
-    )  # one on the column goes by its first cell
+    # A remark on the whole column goes by the first cell that it concerns.
+    remarks: list[tuple[int, Remark]] = field(default_factory=list)
 
     def refuse(self, index: int, text: str, fault: Fault) -> None:
         self.values[index] = text
@@ -24,6 +24,11 @@ class ColumnReading:
 
     def note(self, index: int, code: str, message: str) -> None:
         self.remarks.append((index, Remark(Severity.NOTE, code, message)))
+
+
+def commoner_first(counts: Mapping[str, int], usual: str) -> list[str]:
+    """Ways of writing a column's values. In a tie, the usual one wins."""
+    return sorted(counts, key=lambda way: (-counts[way], way != usual))
 
 
 def count_of(count: int, noun: str) -> str:

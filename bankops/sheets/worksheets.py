@@ -8,8 +8,9 @@ from bankops.records.findings import Finding, Severity, fault
 from bankops.records.table import Table
 from bankops.sheets.cells import plain
 from bankops.sheets.grid import Grid
+from bankops.sheets.heading_rows import find_layout
 from bankops.sheets.headings import spelling
-from bankops.sheets.layout import Layout, Target, find_layout
+from bankops.sheets.layout import Layout, Target
 from bankops.sheets.limits import SheetError
 from bankops.sheets.workbooks import Workbook
 
@@ -40,16 +41,8 @@ def choose(workbook: Workbook, target: Target, child_targets: Sequence[Target], 
     if not grids:
         raise SheetError("empty-file", "The sheet is empty: it has no headings and no rows.")
 
-    layouts = [find_layout(grid, target) for grid in grids]
-    choice = Choice()
-    for layout in layouts:
-        if layout.grid is not named and (child := _as_child(layout, child_targets)):
-            choice.children.append(child)
-    rest = [each for each in layouts if all(each.grid is not child.grid for child in choice.children)]
-    if named or any(each.has_rows and sum(map(bool, each.headings)) > 1 for each in rest):
-        layouts = rest
-    else:  # with no other table, a worksheet called Invoices is the data itself
-        choice.children = []
+    layouts, children = _sort_out([find_layout(grid, target) for grid in grids], child_targets, named)
+    choice = Choice(children=children)
     likeliest = _likeliest(layouts)
     choice.candidates = [
         each.grid.name for each in layouts if each in likeliest or each.grid is named or _could_be_data(each)
@@ -61,11 +54,29 @@ def choose(workbook: Workbook, target: Target, child_targets: Sequence[Target], 
         return choice
     else:
         choice.main = likeliest[0]
-    choice.findings += _on_the_others(
-        workbook, [each for each in layouts if each is not choice.main], target.table.children
-    )
+    others = [each for each in layouts if each is not choice.main]
+    choice.findings += _on_the_others(workbook, others, target.table.children)
     _keep_one_for_each_child(choice)
     return choice
+
+
+def _sort_out(
+    layouts: list[Layout], child_targets: Sequence[Target], named: Grid | None
+) -> tuple[list[Layout], list[Layout]]:
+    """The worksheets that may hold the rows, and those that hold lines under them."""
+    rest, children = [], []
+    for layout in layouts:
+        if layout.grid is not named and (child := _as_child(layout, child_targets)):
+            children.append(child)
+        else:
+            rest.append(layout)
+    if named or any(each.has_rows and _has_several_columns(each) for each in rest):
+        return rest, children
+    return layouts, []  # with no other table, a worksheet called Invoices is the data itself
+
+
+def _has_several_columns(layout: Layout) -> bool:
+    return sum(map(bool, layout.headings)) > 1
 
 
 def _named(grids: Sequence[Grid], wanted: str) -> Grid | None:
@@ -100,7 +111,7 @@ def _likeliest(layouts: Sequence[Layout]) -> list[Layout]:
         or [each for each in with_data if len(each.claims) > 1]
         or [each for each in whole if each.has_rows]
         or whole
-        or [each for each in with_data if sum(map(bool, each.headings)) > 1]
+        or [each for each in with_data if _has_several_columns(each)]
         or list(layouts)
     )
     return [each for each in likeliest if not each.grid.hidden] or likeliest
@@ -133,9 +144,8 @@ def _on_the_others(
 ) -> Iterator[Finding]:
     for layout in others:
         name = f"{'Hidden worksheet' if layout.grid.hidden else 'Worksheet'} “{layout.grid.name}”"
-        if _could_be_data(layout) or (
-            layout.has_rows and any(_is_titled(layout, each) for each in child_tables)
-        ):
+        could_be_lines = layout.has_rows and any(_is_titled(layout, each) for each in child_tables)
+        if could_be_lines or _could_be_data(layout):
             message = f"{name} also looks like data, and was not read."
             yield Finding(Severity.WARNING, "unread-worksheet", message)
         elif layout.has_rows or not layout.claims:
@@ -146,9 +156,7 @@ def _on_the_others(
 
 def _keep_one_for_each_child(choice: Choice) -> None:
     kept: dict[str, Layout] = {}
-    for layout in sorted(
-        choice.children, key=lambda each: (each.grid.hidden, not _is_titled(each, each.target.table))
-    ):
+    for layout in sorted(choice.children, key=_visible_and_titled_first):
         table, name = layout.target.table, layout.grid.name
         if not layout.has_rows:
             continue
@@ -163,3 +171,7 @@ def _keep_one_for_each_child(choice: Choice) -> None:
             )
             choice.findings.append(fault("repeated-worksheet", message))
     choice.children = list(kept.values())
+
+
+def _visible_and_titled_first(layout: Layout) -> tuple[bool, bool]:
+    return layout.grid.hidden, not _is_titled(layout, layout.target.table)

@@ -78,9 +78,8 @@ def _for_csv(field: Field, text: str) -> str:
 
 
 def _add_rows(workbook: "Workbook", title: str, fields: Sequence[Field], rows: Iterable[list[str]]) -> None:
-    _add_table(
-        workbook, title, headings_for(fields, "name"), (list(map(_typed, fields, row)) for row in rows)
-    )
+    values = (list(map(_typed, fields, row)) for row in rows)
+    _add_table(workbook, title, headings_for(fields, "name"), values)
 
 
 def _typed(field: Field, text: str) -> Value:
@@ -106,9 +105,8 @@ def _add_table(
     first = list(islice(rest, _ROWS_MEASURED))
     lengths = [len(heading) for heading in headings]
     for row in first:
-        lengths[: len(row)] = (
-            max(most, len(str(value or "")) + 2) for most, value in zip(lengths, row, strict=False)
-        )
+        for index, value in enumerate(row[: len(lengths)]):
+            lengths[index] = max(lengths[index], len(str(value or "")) + 2)
     xlsx_cells.set_widths(worksheet, lengths)
     xlsx_cells.add_headings(worksheet, headings)
 

@@ -12,6 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from bankops.sheets.cells import letter
 from bankops.sheets.xlsx_memory import MemoryWorkbook
 
+LAST_ROW = 1_048_576
 TEXT_FORMAT = "@"
 DATE_FORMAT = "yyyy-mm-dd"
 BOLD = Font(name="Calibri", size=11, bold=True)

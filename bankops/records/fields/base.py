@@ -62,9 +62,17 @@ class Field:
         return self.label or self.name
 
     @property
+    def is_needed_where_it_applies(self) -> bool:
+        return self.required and not (self.default or self.automatic)
+
+    @property
     def must_be_given(self) -> bool:
         """Whether every sheet needs this column, and every form this value."""
-        return self.required and not (self.default or self.automatic or self.applies)
+        return self.is_needed_where_it_applies and not self.applies
+
+    @property
+    def is_shown(self) -> bool:
+        return self.offered or self.must_be_given
 
     def applies_to(self, values: Values) -> bool:
         return not self.applies or all(values.get(when.key, "") in when.values for when in self.applies)

@@ -45,18 +45,23 @@ def _fit(sample: str, separator: str) -> tuple[int, int]:
         rows = list(islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), _SAMPLE_ROWS))
     except csv.Error:
         return 0, 0
+    rows_with = Counter(len(row) - 1 for row in rows if row)  # by their count of separators
+    of_commonest_width = max((count for separators, count in rows_with.items() if separators), default=0)
     under_headings = 0
-    widths = Counter(len(row) - 1 for row in rows if row)
-    for row in rows:
-        if len(row) > 1 and not any(map(_NUMBER.fullmatch, row)):
-            cells = sum(min(width, len(row) - 1) * count for width, count in widths.items())
-            # A wrong separator leaves the right one inside the cells.
-            if not any(cell.count(other) > len(row) for cell in row for other in _SEPARATORS):
-                under_headings = max(under_headings, cells)
-        if row:
-            widths[len(row) - 1] -= 1
-    widths = Counter(len(row) - 1 for row in rows if len(row) > 1)
-    return under_headings, max((count for count in widths.values()), default=0)
+    for row in filter(None, rows):
+        separators = len(row) - 1
+        if _could_be_headings(row):
+            cells = sum(min(each, separators) * count for each, count in rows_with.items())
+            under_headings = max(under_headings, cells)
+        rows_with[separators] -= 1  # which leaves the rows below
+    return under_headings, of_commonest_width
+
+
+def _could_be_headings(row: list[str]) -> bool:
+    if len(row) < 2 or any(map(_NUMBER.fullmatch, row)):
+        return False
+    # A wrong separator leaves the right one inside the cells.
+    return not any(cell.count(other) > len(row) for cell in row for other in _SEPARATORS)
 
 
 def _check_size(text: bytes, separator: str, spaced: bool) -> None:

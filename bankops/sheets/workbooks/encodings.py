@@ -32,21 +32,23 @@ _USUAL_IN_THE_WEST = re.compile(r"[ -~ÀÁÂÄÇÉÍÑÓÖÚÜßàáâãäçéê
 
 def as_utf8(content: bytes, chosen: str) -> tuple[bytes, list[Finding]]:
     """The text in UTF-8. Bytes that mean nothing are left to be read as U+FFFD, a fault in their cell."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "") or _unmarked_utf16(
-        content
-    )
+    encoding = _marked_encoding(content) or _unmarked_utf16(content)
     if encoding:
         content = _recoded(content, encoding)
-    marked = content.startswith(codecs.BOM_UTF8)
+    is_unicode = bool(encoding) or content.startswith(codecs.BOM_UTF8)
     content = content.removeprefix(codecs.BOM_UTF8)
     head = content[:_HEAD].rstrip(b"\x00")
     if len(_CONTROLS.findall(head)) > max(len(head) // 20, 1):
         raise SheetError("not-a-sheet", "This file is damaged, or is not a sheet. Save it as .xlsx or CSV.")
-    if encoding or marked or _is_utf8(content) or (chosen := chosen or _declared(head)) == "utf-8":
+    if is_unicode or chosen == "utf-8" or _is_utf8(content):
         return content, []
-    if chosen:
-        return _recoded(content, chosen), []
+    if code_page := chosen or _declared(head):
+        return _recoded(content, code_page), []
     return _recognised(content)
+
+
+def _marked_encoding(content: bytes) -> str:
+    return next((name for mark, name in _MARKS if content.startswith(mark)), "")
 
 
 def _unmarked_utf16(content: bytes) -> str:
@@ -91,6 +93,27 @@ def _recognised(content: bytes) -> tuple[bytes, list[Finding]]:
         message = "The file is UTF-8 with some bytes that are not. Check its accents and other scripts."
         return content, [Finding(Severity.WARNING, "encoding", message)]
     readings = {name: text for name in ENCODINGS if (text := _decoded(words, name))}
+    likely = _likely_code_pages(words, readings)
+    advice = "choose the encoding in the settings, or save the sheet as CSV UTF-8 or .xlsx."
+    if len(likely) != 1:
+        choices = " or ".join(f"{name} ({ENCODINGS[name]})" for name in likely) or "any of several"
+        message = f"The file is not UTF-8, and its code page may be {choices}. To read it all, {advice}"
+        unread = content.translate(
+            bytes(range(128)) + b"\xff" * 128
+        )  # a fault in each cell that is not ASCII
+        return unread, [Finding(Severity.WARNING, "encoding", message)]
+    name = likely[0]
+    is_usual = name == "cp1252" and _USUAL_IN_THE_WEST.fullmatch(readings[name])
+    examples = re.sub(r"\d", "", ", ".join(readings[name].split(" ")[:3]))[:60]
+    message = (
+        f"The file was read as {name} ({ENCODINGS[name]}), giving “{examples}”. If that is wrong, {advice}"
+    )
+    severity = Severity.NOTE if is_usual else Severity.WARNING
+    return _recoded(content, name), [Finding(severity, "encoding", message)]
+
+
+def _likely_code_pages(words: list[bytes], readings: dict[str, str]) -> list[str]:
+    """`readings` are the words as each code page that can decode them gives them."""
     western = readings.get("cp1252", "")
     if western and all(map(_WESTERN_WORD.fullmatch, western.split(" "))):
         likely = ["cp1252"]
@@ -98,21 +121,7 @@ def _recognised(content: bytes) -> tuple[bytes, list[Finding]]:
         likely = [name for name, text in readings.items() if name in _LOOKS and _looks_right(name, text)]
     if len(likely) != 1:
         likely = _by_statistics(words, likely or list(readings)) or likely
-    advice = "choose the encoding in the settings, or save the sheet as CSV UTF-8 or .xlsx."
-    if len(likely) != 1:
-        choices = " or ".join(f"{name} ({ENCODINGS[name]})" for name in likely) or "any of several"
-        message = f"The file is not UTF-8, and its code page may be {choices}. To read it all, {advice}"
-        unread = content.translate(bytes(range(128)) + b"\xff" * 128)
-        return unread, [Finding(Severity.WARNING, "encoding", message)]
-    name = likely[0]
-    is_usual = name == "cp1252" and _USUAL_IN_THE_WEST.fullmatch(western)
-    examples = re.sub(r"\d", "", ", ".join(readings[name].split(" ")[:3]))[:60]
-    message = (
-        f"The file was read as {name} ({ENCODINGS[name]}), giving “{examples}”. If that is wrong, {advice}"
-    )
-    return _recoded(content, name), [
-        Finding(Severity.NOTE if is_usual else Severity.WARNING, "encoding", message)
-    ]
+    return likely
 
 
 def _foreign_words(content: bytes) -> list[bytes]:

@@ -57,8 +57,5 @@ def _decrypted(locked: bytes, lock: dict[str, str], password: str) -> bytes | No
     decryptor = cipher.decryptor()
     padded = decryptor.update(locked) + decryptor.finalize()
     packed = padded[: -padded[-1]]
-    return (
-        packed
-        if hashlib.sha256(packed[:1024]).digest() == b64decode(lock["encryption-data.checksum"])
-        else None
-    )
+    checksum = b64decode(lock["encryption-data.checksum"])
+    return packed if hashlib.sha256(packed[:1024]).digest() == checksum else None

@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import count
-from typing import cast
+from typing import NamedTuple, cast
 
 from python_calamine import CalamineWorkbook
 
@@ -35,21 +35,27 @@ _MOST_EMPTY_FOR_EACH_FILLED = 100
 
 def worksheets(archive: Archive) -> Iterator[tuple[str, Callable[[Grid], None]]]:
     book = _Book(archive)
-    for name, part, hidden in book.sheets:
-        yield name, partial(book.fill, part, hidden)
+    for sheet in book.sheets:
+        yield sheet.name, partial(book.fill, sheet)
+
+
+class _Sheet(NamedTuple):
+    name: str
+    part: str
+    hidden: bool
 
 
 class _Book:
     def __init__(self, archive: Archive) -> None:
         self.archive = archive
         self.allowance = limits.Allowance()
-        self.sheets: list[tuple[str, str, bool]] = []
+        self.sheets: list[_Sheet] = []
         self.counts_from_1904 = self.awaits_calculation = False
         self._read_workbook()
         styles = archive.elements(_STYLES, _MOST_IN_A_SMALL_PART)
         self.formats, self.struck_styles = _formats_with_meaning(styles), _struck_styles(styles)
-        surveyed = {part for _, part, _ in self.sheets}
-        if len(surveyed) < len(self.sheets) or len({name for name, _, _ in self.sheets}) < len(self.sheets):
+        names, parts = {sheet.name for sheet in self.sheets}, {sheet.part for sheet in self.sheets}
+        if not len(names) == len(parts) == len(self.sheets):
             raise limits.damaged()
         self.string_lengths = self._string_lengths()
         for name in archive.names():
@@ -57,12 +63,9 @@ class _Book:
                 archive.elements(name, _MOST_IN_A_SMALL_PART)
 
     def _read_workbook(self) -> None:
+        relationships = self.archive.elements("xl/_rels/workbook.xml.rels", _MOST_IN_A_SMALL_PART)
         links = {
-            attributes["Id"]: attributes
-            for _, tag, attributes in self.archive.elements(
-                "xl/_rels/workbook.xml.rels", _MOST_IN_A_SMALL_PART
-            )
-            if tag == "Relationship"
+            each.attributes["Id"]: each.attributes for each in relationships if each.tag == "Relationship"
         }
         for parent, tag, attributes in self.archive.elements(_WORKBOOK, _MOST_IN_A_SMALL_PART):
             if (parent, tag) == ("workbook", "workbookPr"):
@@ -75,14 +78,14 @@ class _Book:
                     target = link["Target"]
                     part = posixpath.join("" if target.startswith("xl/") else "xl", target).lstrip("/")
                     hidden = attributes.get("state", "visible") != "visible"
-                    self.sheets.append((attributes["name"], posixpath.normpath(part).lower(), hidden))
+                    self.sheets.append(_Sheet(attributes["name"], posixpath.normpath(part).lower(), hidden))
 
     def _string_lengths(self) -> Sequence[int]:
         """The size of each shared text, which calamine copies for every cell that uses it."""
         lengths = array("I")
         if _STRINGS not in self.archive:
             return lengths
-        cells_size = sum(self.archive.size(part) for _, part, _ in self.sheets)
+        cells_size = sum(self.archive.size(sheet.part) for sheet in self.sheets)
         most = min(_MOST_IN_A_SMALL_PART + _TEXT_FOR_A_BYTE_OF_CELLS * cells_size, limits.MOST_CHARACTERS)
         if self.archive.size(_STRINGS) > most:
             raise limits.over_limit(f"{most >> 20} MB of text, for a workbook with these cells")
@@ -102,10 +105,10 @@ class _Book:
     def _values(self) -> CalamineWorkbook:
         return CalamineWorkbook.from_filelike(io.BytesIO(self.archive.content))
 
-    def fill(self, part: str, hidden: bool, grid: Grid) -> None:
-        grid.hidden, grid.counts_from_1904 = hidden, self.counts_from_1904
+    def fill(self, sheet: _Sheet, grid: Grid) -> None:
+        grid.hidden, grid.counts_from_1904 = sheet.hidden, self.counts_from_1904
         survey = Survey(grid, self.formats, self.struck_styles, self.string_lengths, self.awaits_calculation)
-        survey.run(self.archive, part)
+        survey.run(self.archive, sheet.part)
         if not survey.filled_rows:
             return
         area = survey.last_row * survey.width
@@ -118,9 +121,11 @@ class _Book:
         self.allowance.take_cells(area)
         self.allowance.take_characters(survey.shared_characters)
 
-        sheet = self._values.get_sheet_by_name(grid.name)
-        margin: list[Cell] = [""] * (sheet.start or (0, 0))[1]
-        rows = cast(Iterator[list[Cell]], sheet.iter_rows() if sheet.start else iter(()))  # from row 1
+        values = self._values.get_sheet_by_name(sheet.name)
+        # calamine gives the rows from row 1, but leaves out the empty columns on the left.
+        _, first_column = values.start or (0, 0)
+        margin: list[Cell] = [""] * first_column
+        rows = cast(Iterator[list[Cell]], values.iter_rows() if values.start else iter(()))
         for number in range(1, survey.last_row + 1):
             cells = next(rows, [])
             if margin:

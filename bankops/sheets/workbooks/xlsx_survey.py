@@ -45,6 +45,10 @@ def _ordinary_row(width: int, zero_is_a_result: bool) -> re.Pattern[bytes]:
     return re.compile(f'<row r="([0-9]{{1,8}})"(?:{with_values}|{without})'.encode())
 
 
+def _is_hidden(attributes: Attributes, size: str, least_visible: float) -> bool:
+    return attributes.get("hidden") in _ON or float(attributes.get(size) or "inf") < least_visible
+
+
 class Survey:
     def __init__(
         self,
@@ -95,7 +99,7 @@ class Survey:
             while row := ordinary(chunk, start):
                 start = row.end()
                 self._row = int(row[1])
-                if row.lastindex == 2:
+                if row.lastindex == 2:  # it has values
                     self.filled_rows += 1
                     if self._row > self.last_row:
                         self.last_row = self._row
@@ -137,13 +141,10 @@ class Survey:
             self._inside.add(tag)
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), -1
-            if attributes.get("hidden") in _ON or float(attributes.get("ht") or "inf") < _LOWEST_VISIBLE:
+            if _is_hidden(attributes, "ht", _LOWEST_VISIBLE):
                 self._grid.hidden_rows.add(self._row)
         elif tag == "col":
-            if (
-                attributes.get("hidden") in _ON
-                or float(attributes.get("width") or "inf") < _NARROWEST_VISIBLE
-            ):
+            if _is_hidden(attributes, "width", _NARROWEST_VISIBLE):
                 first, last = max(int(attributes["min"]), 1), min(int(attributes["max"]), limits.MOST_COLUMNS)
                 self._grid.hidden_columns.update(range(first - 1, last))
         elif tag == "mergeCell":
