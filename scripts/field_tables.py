@@ -26,9 +26,12 @@ def filled(bank_format: Format) -> str:
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [headings, ["---"] * len(headings), *rows]
-    return "".join(
-        "| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |\n" for line in lines
-    )
+    return "".join(map(_line, lines))
+
+
+def _line(cells: Sequence[object]) -> str:
+    texts = (str(cell).replace("|", "\\|") for cell in cells)
+    return f"| {' | '.join(texts)} |\n"
 
 
 def _takes(field: Field) -> str:
@@ -38,67 +41,64 @@ def _takes(field: Field) -> str:
 
 
 def _settings(bank_format: Format) -> Iterator[str]:
-    yield _table(
-        ("Key", "Set for each", "Takes", "Default", "Meaning"),
-        (
-            (
-                f"`{field.key}`",
-                scope,
-                _takes(field),
-                f"`{field.default}`" if field.default else "needed" if field.must_be_given else "",
-                f"{field.title}. {field.help}".strip(),
-            )
-            for field, scope in bank_format.settings
-        ),
-    )
+    rows = [
+        (f"`{field.key}`", scope, _takes(field), _default(field), f"{field.title}. {field.help}".strip())
+        for field, scope in bank_format.settings
+    ]
+    yield _table(("Key", "Set for each", "Takes", "Default", "Meaning"), rows)
+
+
+def _default(field: Field) -> str:
+    if field.default:
+        return f"`{field.default}`"
+    return "needed" if field.must_be_given else ""
 
 
 def _tables(bank_format: Format) -> Iterator[Table]:
     """Under the sample's settings, and with each choice among them changed in turn."""
     sample = bank_format.sample(_ANY_DAY).settings
-    changes = [
-        {field.key: code}
-        for field, _ in bank_format.settings
-        if isinstance(field, Code)
-        for code in field.choices
-    ]
-    for change in ({}, *changes):
-        yield bank_format.table(clean_settings(bank_format.settings, {**sample, **change}, _ANY_DAY)[0])
+    changes: list[dict[str, str]] = [{}]
+    for field, _ in bank_format.settings:
+        if isinstance(field, Code):
+            changes += ({field.key: code} for code in field.choices)
+    for change in changes:
+        settings, _ = clean_settings(bank_format.settings, {**sample, **change}, _ANY_DAY)
+        yield bank_format.table(settings)
 
 
 def _columns(bank_format: Format) -> Iterator[str]:
     tables = list(_tables(bank_format))
-    yield "These are the columns of all settings together. `bankops template` gives those of yours.\n"
-    for index, first in enumerate((tables[0], *tables[0].children)):
-        variants = [(table, *table.children)[index] for table in tables]
-        fields: dict[str, Field] = {}
-        for field in sorted(
-            (field for table in variants for field in table.fields), key=lambda each: not each.offered
-        ):
-            fields.setdefault(field.name, field)
-        needed = set.intersection(
-            *({each.key for each in table.fields if each.must_be_given} for table in variants)
-        )
-        if index:
-            yield f"The worksheet {first.title}:\n"
-        yield _table(
-            ("Heading", "Needed", "Takes", "Notes"),
-            (
-                (
-                    field.name
-                    if field.title.lower() == field.name.lower()
-                    else f"{field.name}, or {field.title}",
-                    "yes"
-                    if field.key in needed
-                    else "at times"
-                    if field.required and not (field.default or field.automatic)
-                    else "",
-                    _takes(field),
-                    field.help,
-                )
-                for field in fields.values()
-            ),
-        )
+    yield (
+        "These are the columns of all settings together. `bankops template` gives those of yours. "
+        "The key is the field's name in JSON and Python.\n"
+    )
+    yield _columns_of(tables)
+    for index, child in enumerate(tables[0].children):
+        yield f"The worksheet {child.title}, whose key is `{child.key}`:\n"
+        yield _columns_of([table.children[index] for table in tables])
+
+
+def _columns_of(variants: Sequence[Table]) -> str:
+    """One table, as it is under different settings. A field is described as it is first offered."""
+    every_field = [field for table in variants for field in table.fields]
+    fields: dict[str, Field] = {}
+    for field in sorted(every_field, key=lambda each: not each.offered):
+        fields.setdefault(field.name, field)
+    rows = [
+        (_headings(field), f"`{field.key}`", _need(field, variants), _takes(field), field.help)
+        for field in fields.values()
+    ]
+    return _table(("Heading", "Key", "Needed", "Takes", "Notes"), rows)
+
+
+def _headings(field: Field) -> str:
+    return field.name if field.title.lower() == field.name.lower() else f"{field.name}, or {field.title}"
+
+
+def _need(field: Field, variants: Sequence[Table]) -> str:
+    if all(field.key in table.by_key and table.by_key[field.key].must_be_given for table in variants):
+        return "yes"
+    return "at times" if field.is_needed_where_it_applies else ""
 
 
 def _records(bank_format: Format) -> Iterator[str]:
