@@ -20,6 +20,7 @@ from bankops.records.rows import Row
 from tests.support import TODAY, checked, document, errors, written
 
 every_format = pytest.mark.parametrize("name", format_names())
+PATCHES = st.binary(max_size=8) | st.text('0123456789 ,"\n.-AHT<>', max_size=8).map(str.encode)
 
 
 def valid_batches(bank_format):
@@ -32,34 +33,30 @@ def sample_of(bank_format):
     return batch_settings, rows
 
 
+def values_of(rows):
+    """A copy, with the lines under each row."""
+    return [(dict(row), {key: values_of(lines) for key, lines in row.children.items()}) for row in rows]
+
+
 @every_format
 @given(data=st.data())
-def test_any_valid_batch_written_and_read_back_is_unchanged(name, data):
+def test_any_valid_batch_is_unchanged_by_checking_again_and_by_writing_and_reading_back(name, data):
+    """One test for both, since making up a batch takes most of the time."""
     bank_format = get_format(name)
     batch_settings, rows, findings = checked(bank_format, *data.draw(valid_batches(bank_format)))
     assert errors(findings) == []
-    file_name, content = written(bank_format, batch_settings, rows)
-
-    opened = Document.of(file_name, content, batch_settings.but())
-    read = check_file(bank_format, opened)
-
-    assert errors(opened.findings) == []
-    assert [(row, row.children) for row in read] == [(row, row.children) for row in rows]
-    assert written(bank_format, opened.settings, read) == (file_name, content)
-    assert recognise(opened, all_formats()) == (bank_format, Kind.BANK_FILE)
-
-
-@every_format
-@given(data=st.data())
-def test_checking_checked_rows_changes_nothing(name, data):
-    bank_format = get_format(name)
-    batch_settings, rows, _ = checked(bank_format, *data.draw(valid_batches(bank_format)))
-    before = [
-        (dict(row), {key: list(map(dict, lines)) for key, lines in row.children.items()}) for row in rows
-    ]
+    expected = values_of(rows)
 
     assert errors(check_rows(bank_format.table(batch_settings), batch_settings, rows)) == []
-    assert [(row, row.children) for row in rows] == before
+    assert values_of(rows) == expected
+
+    file_name, content = written(bank_format, batch_settings, rows)
+    opened = Document.of(file_name, content, batch_settings.but())
+    read = check_file(bank_format, opened)
+    assert errors(opened.findings) == []
+    assert values_of(read) == expected
+    assert written(bank_format, opened.settings, read) == (file_name, content)
+    assert recognise(opened, all_formats()) == (bank_format, Kind.BANK_FILE)
 
 
 @every_format
@@ -117,12 +114,9 @@ def test_damaged_files_and_answers_give_findings_and_never_an_exception(name, da
     file_name, content = data.draw(st.sampled_from([each for each in originals if each]))
     for _ in range(data.draw(st.integers(1, 4))):
         start = data.draw(st.integers(0, len(content)))
-        patch = data.draw(
-            st.binary(max_size=8) | st.text('0123456789 ,"\n.-AHT<>', max_size=8).map(str.encode)
-        )
-        content = (
-            content[:start] + patch + content[start + data.draw(st.sampled_from([0, len(patch), 700])) :]
-        )
+        patch = data.draw(PATCHES)
+        replaced = data.draw(st.sampled_from([0, len(patch), 700]))
+        content = content[:start] + patch + content[start + replaced :]
     as_file, as_answer = (Document.of(file_name, content, batch_settings.but()) for _ in range(2))
 
     read = check_file(bank_format, as_file)

@@ -132,3 +132,7 @@ def test_long_numbers_are_masked_and_dates_and_amounts_are_not():
     text = "9999 4105 7058, or 4111-1111-1111-1111; on 2026-12-23 or 23/12/2026 for 1,234,567.89"
     assert mask_numbers(text).endswith("; on 2026-12-23 or 23/12/2026 for 1,234,567.89")
     assert "4105" not in mask_numbers(text)
+
+
+def test_an_amount_is_not_masked_as_a_secret_number():
+    assert mask_numbers("1037718.9 or 1037718.90 or 999986033541") == "1037718.9 or 1037718.90 or •••• 3541"
