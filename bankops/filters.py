@@ -9,6 +9,9 @@ from django.template import Library
 from django.utils import timezone
 
 from bankops.records.money import display
+from bankops.records.wording import count_of
+
+__all__ = ["count_of", "moment", "money", "totals"]
 
 register = Library()
 
@@ -30,10 +33,6 @@ def moment(when: datetime | None, zone: str = "") -> str:
     if when is None:
         return ""
     return f"{timezone.localtime(when, ZoneInfo(zone) if zone else None):%d %b %Y, %H:%M %Z}"
-
-
-def count_of(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 register.filter(count_of)

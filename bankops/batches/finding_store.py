@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from bankops import bulk
 from bankops.batches.models import Batch, BatchFinding
 from bankops.records.findings import Finding, Severity
+from bankops.sheets.values import WHOLE_COLUMN_CODES
 
 _COLUMNS = (
     *("batch_id", "is_from_sheet", "owner", "is_on_line", "severity", "code", "row"),
@@ -29,11 +30,12 @@ def add(
         # A total row, or a line on another worksheet, has a row number but is no row of ours.
         is_elsewhere = from_sheet and each.worksheet not in ("", main_worksheet)
         own_number = each.row if each.row in numbers and not is_elsewhere else None
-        owner, is_on_line = each.parent_row or own_number, bool(each.parent_row or is_elsewhere)
-        texts = map(
-            bulk.storable, (each.message, each.column or "", each.key, each.cell, each.worksheet, each.value)
-        )
-        return (batch.pk, from_sheet, owner, is_on_line, each.severity.value, each.code, each.row, *texts)
+        is_on_column = each.severity is Severity.WARNING and each.code in WHOLE_COLUMN_CODES
+        owner = None if is_on_column else each.parent_row or own_number
+        is_on_line = bool(each.parent_row or is_elsewhere)
+        texts = (each.message, each.column or "", each.key, each.cell, each.worksheet, each.value)
+        facts = (owner, is_on_line, each.severity.value, each.code, each.row)
+        return (batch.pk, from_sheet, *facts, *map(bulk.storable, texts))
 
     bulk.insert(BatchFinding, _COLUMNS, map(record, findings))
 

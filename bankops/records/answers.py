@@ -9,6 +9,8 @@ from bankops.records.fields import Field
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings
 
+BY_ORDER = "This failure was matched to its payment by its place in the file alone."  # a doubt
+
 
 class Status(StrEnum):
     ACCEPTED = "accepted"

@@ -17,6 +17,7 @@ from bankops.records.money import display
 from bankops.records.rows import Row, Settings
 from bankops.records.settings import Setting
 from bankops.records.table import Table
+from bankops.records.wording import count_of
 
 
 class Kind(Enum):
@@ -145,5 +146,5 @@ def describe_rows(bank_format: Format, settings: Settings, rows: Sequence[Row]) 
     for row in rows:
         if (summary := bank_format.summarise(settings, row)).amount:
             totals[summary.currency] += Decimal(summary.amount)
-    count = f"{len(rows):,} row{'' if len(rows) == 1 else 's'}"
+    count = count_of(len(rows), "row")
     return ", ".join([count, *(display(total, currency) for currency, total in sorted(totals.items()))])

@@ -7,13 +7,14 @@ from functools import lru_cache
 from itertools import compress, count
 
 from bankops.records.fields import Amount
+from bankops.records.wording import count_of
 from bankops.sheets.amount_spellings import Written, is_accounting_zero, parse_amount
 from bankops.sheets.cells import EXACT_DIGITS, Cell, Fault, Formatted, fault_in, number_in, plain, shown
 from bankops.sheets.currencies import currencies_marked
 from bankops.sheets.number_formats import meaning_of
 from bankops.sheets.options import SheetOptions
 from bankops.sheets.texts import DIGITS_LOST
-from bankops.sheets.values import ColumnReading, commoner_first, count_of
+from bankops.sheets.values import ColumnReading, commoner_first
 
 EXACT = Context(prec=200, rounding=ROUND_HALF_UP)
 _RESIDUE_PLACES = 5  # what lies further than this below the smallest coin came from float arithmetic

@@ -8,8 +8,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bankops.records.characters import to_ascii
+from bankops.records.wording import count_of
 from bankops.sheets.cells import Cell, Fault, fault_in, plain, without_text_guard
-from bankops.sheets.values import ColumnReading, commoner_first, count_of
+from bankops.sheets.values import ColumnReading, commoner_first
 
 _DAY_FIRST, _MONTH_FIRST = _ORDERS = ("day-first", "month-first")
 _NOT_A_DATE = Fault("not-a-date", "This is not a whole, real date. Write it like 2026-12-23.")

@@ -20,7 +20,7 @@ from bankops.sheets.shapes import cleaned
 from bankops.sheets.shifts import find_shifts
 from bankops.sheets.texts import read_texts
 from bankops.sheets.totals import Entry, check_totals
-from bankops.sheets.values import ColumnReading
+from bankops.sheets.values import WHOLE_COLUMN_CODES, ColumnReading
 
 _Item = TypeVar("_Item")
 
@@ -243,10 +243,10 @@ class _Extractor:
             return []
         gone = set(hidden)
         self.dropped |= gone
-        self.remarks = [  # a warning stands for its whole column, whichever cell it names
+        self.remarks = [
             (position, key, remark)
             for position, key, remark in self.remarks
-            if position not in gone or (key and remark.severity is Severity.WARNING)
+            if position not in gone or remark.code in WHOLE_COLUMN_CODES
         ]
         self.remarks += ((position, "", _HIDDEN_AND_SKIPPED) for position in hidden)
         return hidden

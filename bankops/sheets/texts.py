@@ -7,9 +7,10 @@ from itertools import compress, count
 from typing import cast
 
 from bankops.records.fields import Code, Digits, Field, Identifier, Lines, Quantity
+from bankops.records.wording import count_of
 from bankops.sheets.cells import EXACT_DIGITS, Cell, Fault, Formatted, fault_in, number_in, plain, shown
 from bankops.sheets.number_formats import meaning_of
-from bankops.sheets.values import ColumnReading, count_of
+from bankops.sheets.values import ColumnReading
 
 _RETYPE = "Format the column as Text, then type or paste it again from its source."
 DIGITS_LOST = Fault(

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from bankops.records.fields import Remark
 from bankops.records.findings import Severity
+from bankops.records.wording import count_of
 from bankops.sheets.amount_spellings import parse_amount
 from bankops.sheets.amounts import EXACT
-from bankops.sheets.values import count_of
 
 # Part of every label below that may stand among the rows: a quick search for these comes first.
 TOTAL_WORDS = (

@@ -7,6 +7,15 @@ from bankops.records.fields import Remark
 from bankops.records.findings import Severity
 from bankops.sheets.cells import Fault
 
+# Each of these names one cell but is about its column, so it must outlast that cell's row.
+WHOLE_COLUMN_CODES = frozenset(
+    (
+        *("leading-zeros", "digits-may-be-lost", "date-as-text"),
+        *("decimal-mark", "padded-amount", "unchecked-currency"),
+        *("date-as-number", "date-order", "dates-may-be-swapped"),
+    )
+)
+
 
 @dataclass
 class ColumnReading:
@@ -29,7 +38,3 @@ class ColumnReading:
 def commoner_first(counts: Mapping[str, int], usual: str) -> list[str]:
     """Ways of writing a column's values. In a tie, the usual one wins."""
     return sorted(counts, key=lambda way: (-counts[way], way != usual))
-
-
-def count_of(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -9,6 +9,7 @@ from bankops.batches.models import Batch
 from bankops.encryption import files
 from bankops.records.rows import Row
 from bankops.refusal import Refused
+from bankops.sheets.writing import table_as_xlsx
 from tests.office import HEADINGS, PAYEES, fresh, rows_of, sheet
 
 FAULTY = (PAYEES[0], ("Arun Nair", "Bank of Atlantis", "836203588395", "12.345", "INV2"))
@@ -200,6 +201,24 @@ def test_a_title_taken_from_the_sheet_follows_the_sheet(office, title, after):
     Batch.objects.update(title=title)
     drafting.replace_sheet(batch.pk, office.maker, batch.version, files.store("better.csv", sheet()))
     assert fresh(batch).title == after
+
+
+def with_accounts_in_number_cells():
+    rows = [(name, bank, 836203588395 + n, *rest) for n, (name, bank, _, *rest) in enumerate(PAYEES)]
+    return table_as_xlsx("Pay", HEADINGS, rows)
+
+
+def test_every_part_has_the_warnings_on_a_whole_column(office, monkeypatch):
+    monkeypatch.setattr(type(office.profile.bank_format), "most_rows", 2)
+    office.draft(with_accounts_in_number_cells())
+    assert [each.findings.filter(code="leading-zeros").count() for each in Batch.objects.all()] == [1, 1]
+
+
+def test_a_warning_on_a_whole_column_outlasts_the_row_that_it_names(office):
+    batch = office.draft(with_accounts_in_number_cells())
+    named = batch.rows.get(number=batch.findings.get(code="leading-zeros").row)
+    drafting.remove_row(batch.pk, office.maker, named.pk, named.revision)
+    assert batch.findings.filter(code="leading-zeros").exists()
 
 
 def test_a_row_typed_in_never_takes_the_number_of_a_removed_row_of_the_sheet(office):

@@ -10,7 +10,7 @@ from bankops.batches import row_store
 from bankops.batches.answers.results import Results, Stop, as_notes
 from bankops.batches.kinds import terms_of
 from bankops.batches.models import AppliedAnswer, BankFile, ReturnedFile
-from bankops.records.answers import Answer, Reconciliation
+from bankops.records.answers import BY_ORDER, Answer, Outcome, Reconciliation
 from bankops.records.documents import Document
 from bankops.records.findings import has_errors
 from bankops.records.format import Format
@@ -46,8 +46,7 @@ def match(returned: ReturnedFile, bank_format: Format, document: Document) -> Re
 
     found = fitting[0]
     outcomes = {
-        # The second person is about to confirm the very doubt that matching by order raised.
-        number: outcome._replace(doubt="") if by_order else outcome
+        number: _without_doubt_of_order(outcome) if by_order else outcome
         for number, outcome in zip(found.numbers, found.result.outcomes, strict=True)
         if outcome
     }
@@ -81,6 +80,11 @@ def _try(answer: Answer, written: BankFile, by_order: bool) -> _Trial:
     rows = terms.kind.for_file(terms, row_store.load(written.batch, terms.table))
     result = terms.profile.bank_format.reconcile(answer, written.as_sent, rows, by_order=by_order)
     return _Trial(written, [row.number or 0 for row in rows], result)
+
+
+def _without_doubt_of_order(outcome: Outcome) -> Outcome:
+    """The second person is about to confirm that very doubt, but no other."""
+    return outcome._replace(doubt=outcome.doubt.replace(BY_ORDER, "").strip())
 
 
 def _all_have_had(returned: ReturnedFile, fitting: Sequence[_Trial]) -> bool:

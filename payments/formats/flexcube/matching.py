@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from bankops.records.answers import Outcome, Reconciliation, SentFile, Status
+from bankops.records.answers import BY_ORDER, Outcome, Reconciliation, SentFile, Status
 from bankops.records.findings import Finding, Severity, fault
 from bankops.records.rows import Row, error, mask, mask_numbers
 
-_BY_ORDER = "This failure was matched to its payment by its place in the file alone."
 _SECOND_COPY = "The bank may be refusing a second copy of a payment that it has already made."
 
 
@@ -96,7 +95,7 @@ def _outcome(item: Row, row: Row) -> Outcome:
         reason, bank_reference = mask_numbers(reason), bank_reference.replace(card, mask(card))
     if item["status"] == "Y":
         return Outcome(Status.ACCEPTED, reason=reason, bank_reference=bank_reference)
-    doubts = [] if is_ours else [_BY_ORDER]
+    doubts = [] if is_ours else [BY_ORDER]
     if _says_duplicate(reason):
         doubts.append(_SECOND_COPY)
     reason = reason or "The bank gave no reason."

@@ -1,6 +1,6 @@
 """UOB Bulk FAST/GIRO."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from bankops.records.documents import Document
 from bankops.records.fixed import FixedRecord

@@ -45,7 +45,7 @@ def header_values(settings: Settings) -> dict[str, str]:
     }
 
 
-def write(settings: Settings, payments: Sequence[Row]) -> Iterator[bytes]:
+def write(settings: Settings, rows: Sequence[Row]) -> Iterator[bytes]:
     layout = WITH_ADVICE if settings.flag("advice") else PLAIN
     end = LINE_ENDINGS[settings["line_ending"]]
 
@@ -55,7 +55,7 @@ def write(settings: Settings, payments: Sequence[Row]) -> Iterator[bytes]:
     header = encoded(layout.header.write(header_values(settings) | {"file_name": short_name(settings)}))
     yield header
     hash_total = HashTotal(header, payment_type_of(settings).hash_code)
-    for payment in payments:
+    for payment in rows:
         detail = encoded(layout.detail.write(payment))
         yield detail
         hash_total.add(detail)
@@ -63,8 +63,8 @@ def write(settings: Settings, payments: Sequence[Row]) -> Iterator[bytes]:
             for spacing, text in spaced_lines(payment["advice_text"]):
                 yield encoded(ADVICE_LINE.write({"spacing": str(spacing), "text": text}))
     totals = {
-        "total": f"{total_of(payments):.2f}",
-        "count": str(len(payments)),
+        "total": f"{total_of(rows):.2f}",
+        "count": str(len(rows)),
         "hash": str(hash_total.value),
     }
     yield encoded(layout.trailer.write(totals))

@@ -1,6 +1,7 @@
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import decide
 from bankops.batches import retries
+from bankops.batches.answers import receiving
 from tests.office import fresh, rows_of, sheet, statuses, table
 
 TRANSFER = {"Transaction Id": "DM", "Payment Type": "B", "Beneficiary ID": "BEN1", "Amount": "5.00"}
@@ -21,3 +22,15 @@ def test_transfers_are_matched_by_their_narrative_which_is_made_afresh_for_a_ret
 
     retry = fresh(retries.retry(batch.pk, office.maker, "rejected"))
     assert retry.rows.get().reference not in ("", made)
+
+
+def test_confirming_the_order_of_a_reverse_file_leaves_a_duplicate_in_doubt(office):
+    content = table(TRANSFER, TRANSFER | {"Amount": "6.00"})
+    batch = office.sent(content=content, profile=office.add_profile("flexcube"))
+    answer = office.upload("reverse.csv", b"881,N,Account closed\n882,N,Duplicate record\n")
+
+    receiving.answer_question(answer.pk, office.maker, {"batch": batch.pk, "by_order": True})
+    decide(Proposal.objects.get(state="waiting").pk, office.checker, approve=True)
+
+    doubts = batch.rows.order_by("number").values_list("status", "doubt")
+    assert [(status, bool(doubt)) for status, doubt in doubts] == [("rejected", False), ("rejected", True)]
