@@ -3,63 +3,139 @@
 
 document.addEventListener("DOMContentLoaded", () => {
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const fieldOf = (input) => input.closest(".field");
+  const HALF_A_DATE = { severity: "error", text: "This is not a whole, real date. Finish it or clear it." };
+
+  // Which fields are shown
+
+  function valueOf(input) {
+    if (input.type === "checkbox") return String(input.checked);
+    return (input.disabled ? "" : input.value.trim()) || input.dataset.default || "";
+  }
+
+  function applies(input) {
+    const scope = input.closest("[data-shared-conditions]") || input.closest("[data-declared]");
+    const inputFor = (key) => scope.querySelector(`[data-key="${key}"]`);
+    const { when = "[]", repeats, unless } = input.dataset;
+    if (unless !== undefined && inputFor(repeats).value === unless) return false;
+    return JSON.parse(when).every(([key, values]) => !inputFor(key) || values.includes(valueOf(inputFor(key))));
+  }
 
   function showWhatApplies(form) {
-    for (const input of all("[data-when]", form)) {
-      const scope = input.closest("[data-shared-conditions]") || input.closest("[data-declared]");
-      const applies = JSON.parse(input.dataset.when).every(([key, values]) => {
-        const other = scope.querySelector(`[data-key="${key}"]`);
-        if (!other) return true;
-        const value = other.type === "checkbox" ? String(other.checked) : other.disabled ? "" : other.value.trim();
-        return values.includes(value || other.dataset.default || "");
-      });
-      input.disabled = input.closest(".field").hidden = !applies;
+    for (const input of all("[data-when], [data-unless]", form)) {
+      input.disabled = fieldOf(input).hidden = !applies(input);
     }
+    // Of several places for a file, one empty one is enough.
+    const uploads = all("[data-declared] [type=file]", form);
+    const isInUse = (upload) => upload.value || upload.closest(".together, .faulty");
+    const lastShown = uploads.findLastIndex(isInUse) + 1;
+    uploads.forEach((upload, place) => (fieldOf(upload).hidden = place > lastShown));
     for (const group of all("[data-group]", form)) group.hidden = all(".field", group).every((field) => field.hidden);
+  }
+
+  // What is said beside a field
+
+  function showMessage(input, { severity = "", text = "" } = {}) {
+    fieldOf(input).classList.toggle("faulty", severity === "error");
+    input.setAttribute("aria-invalid", String(severity === "error"));
+    Object.assign(fieldOf(input).querySelector(".said"), { className: `said ${severity}`, textContent: text });
+  }
+
+  function showReading(input, words) {
+    const field = fieldOf(input);
+    if (!field.querySelector(".reading")) field.insertAdjacentHTML("afterbegin", '<span class="reading"></span>');
+    field.querySelector(".reading").textContent = words;
+  }
+
+  // The browser's language decides whether the day or the month is typed first, so a date is spelt out.
+  function spellOutDates(form) {
+    for (const input of all(".field [type=date]", form)) {
+      const day = input.valueAsDate;
+      showReading(input, day?.getUTCFullYear() > 999 ? day.toUTCString().slice(0, 16).replace(",", "") : "");
+    }
+  }
+
+  // A browser sends half a date, or 31 February, as no date at all.
+  function refuseHalfDates(event) {
+    if (event.submitter?.formNoValidate) return;
+    const halves = all(".field [type=date]:enabled", event.target).filter((input) => input.validity.badInput);
+    if (!halves.length) return;
+    event.preventDefault();
+    event.stopPropagation(); // before the form is marked as busy
+    for (const input of halves) {
+      showMessage(input, HALF_A_DATE);
+      input.closest("details")?.setAttribute("open", "");
+    }
+    halves[0].focus();
+  }
+
+  // Checking on the way
+
+  async function askServer(form) {
+    const body = new FormData(form);
+    body.set("as_you_go", "1");
+    for (const input of all("[type=file]", form)) body.delete(input.name);
+    const response = await fetch(location.href, { method: "POST", body }).catch(() => null);
+    return response?.ok && !response.redirected ? response.json() : null;
   }
 
   function checkAsYouGo(form) {
     const visited = new Set(all(".faulty [name]", form).map((input) => input.name));
-    let latest = 0;
-    form.addEventListener("focusout", async (event) => {
-      // Not on the way to a button: a message that appears would move it from under the pointer.
-      if (!event.target.dataset.key || event.relatedTarget?.matches("button, a, summary")) return;
-      visited.add(event.target.name);
-      const body = new FormData(form);
-      body.set("as_you_go", "1");
-      for (const input of all("[type=file]", form)) body.delete(input.name);
-      const turn = ++latest;
-      const response = await fetch(location.href, { method: "POST", body }).catch(() => null);
-      if (!response?.ok || response.redirected) return;
-      const said = await response.json();
-      if (turn !== latest) return;
-      for (const input of all(".field [data-key]", form).filter((each) => visited.has(each.name))) {
-        const [severity, message] = said[input.name] || ["", ""];
-        const field = input.closest(".field");
-        field.classList.toggle("faulty", severity === "error");
-        input.setAttribute("aria-invalid", String(severity === "error"));
-        Object.assign(field.querySelector(".said"), { className: `said ${severity}`, textContent: message });
+    let latestTurn = 0;
+    form.addEventListener("focusout", async ({ target }) => {
+      if (!target.dataset.key) return;
+      visited.add(target.name);
+      // Not during a click on a button: a message that appears would move it from under the pointer.
+      if (document.querySelector(":is(button, a, summary):active")) return;
+      const turn = ++latestTurn;
+      const answer = await askServer(form);
+      if (!answer || turn !== latestTurn) return;
+      for (const input of all(".field [data-key]", form)) {
+        const message = answer.messages[input.name];
+        // A field that is yet to come is not nagged about for being empty.
+        if (visited.has(input.name)) showMessage(input, input.validity.badInput ? HALF_A_DATE : message);
+        if (input.name in answer.amounts) showReading(input, input.value && answer.amounts[input.name]);
       }
     });
-    (form.querySelector(".faulty [data-key]") || form.querySelector("[data-key]:enabled"))?.focus();
   }
+
+  function focusWhereTypingStarts(form) {
+    const hasDefaultChoice = (input) => input.matches("select") && input.dataset.default;
+    const first = all("[data-key]:enabled", form).find((input) => !hasDefaultChoice(input));
+    (form.querySelector(".faulty :is(input, select, textarea):enabled") || first)?.focus();
+  }
+
+  // Lines under a row, such as invoices
 
   function editLines(section) {
     section.addEventListener("click", ({ target }) => {
-      if (target.matches("[data-remove-line]")) target.closest(".line").remove();
-      if (!target.matches("[data-add-line]")) return;
-      const template = section.querySelector("template");
-      template.insertAdjacentHTML("beforebegin", template.innerHTML.replaceAll("-NEW", `-new${Date.now()}`));
-      showWhatApplies(section);
-      template.previousElementSibling.querySelector("[data-key]").focus();
+      if (target.matches("[data-remove-line]")) {
+        target.closest(".line").remove();
+        section.querySelector("[data-add-line]").focus();
+      } else if (target.matches("[data-add-line]")) {
+        const template = section.querySelector("template");
+        template.insertAdjacentHTML("beforebegin", template.innerHTML.replaceAll("-NEW", `-new${Date.now()}`));
+        showWhatApplies(section);
+        template.previousElementSibling.querySelector("[data-key]").focus();
+      }
     });
   }
 
   for (const form of all(".ours form")) {
-    for (const type of ["input", "change"]) form.addEventListener(type, () => showWhatApplies(form));
-    showWhatApplies(form);
+    const refresh = () => {
+      showWhatApplies(form);
+      spellOutDates(form);
+    };
+    for (const type of ["input", "change"]) form.addEventListener(type, refresh);
+    refresh();
   }
-  all("[data-checks-as-you-go]").forEach(checkAsYouGo);
+  for (const form of all("[data-checks-as-you-go]")) {
+    checkAsYouGo(form);
+    focusWhereTypingStarts(form);
+  }
+  for (const input of all("[data-repeats]")) {
+    for (const type of ["paste", "drop"]) input.addEventListener(type, (event) => event.preventDefault());
+  }
   all("[data-lines]").forEach(editLines);
-  all("[data-no-paste]").forEach((input) => input.addEventListener("paste", (event) => event.preventDefault()));
+  document.addEventListener("submit", refuseHalfDates, { capture: true });
 });

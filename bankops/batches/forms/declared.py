@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
-from itertools import groupby
+from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
 from django import forms
@@ -14,12 +14,23 @@ from bankops.forms import PlainForm
 from bankops.records.characters import simplify
 from bankops.records.fields import Amount, Code, Date, Digits, Field, Flag, Lines, Quantity
 from bankops.records.findings import Finding, Severity
+from bankops.records.money import display
+
+
+class Cell(NamedTuple):
+    """The inputs for one declared field, which stay together on the page."""
+
+    inputs: Sequence[BoundField]
+
+    @property
+    def is_pair(self) -> bool:
+        return any("data-repeats" in each.field.widget.attrs for each in self.inputs)
 
 
 class Group(NamedTuple):
     title: str
-    fields: Sequence[BoundField]
-    is_open: bool
+    cells: Sequence[Cell]
+    is_folded: bool
 
 
 class DeclaredForm(PlainForm):
@@ -30,29 +41,30 @@ class DeclaredForm(PlainForm):
     ) -> None:
         super().__init__(*args, **kwargs)
         self.declared = {field.key: field for field in declared}
-        self.belongs_to: dict[str, str] = {}  # the declared field behind each further input
         self.faulty_keys: Collection[str] = ()  # to mark before anything has been typed
+        self._declared_key_of: dict[str, str] = {}  # by the name of each further input
         for key, field in self.declared.items():
             if isinstance(field, Flag):
                 self.initial[key] = self.initial.get(key, field.default) in ("true", True)
             self.fields[key] = _form_field(field, self.initial.get(key, ""))
-            attributes = self.fields[key].widget.attrs
-            attributes |= {"data-key": key, "data-default": field.default}
-            if field.applies:
-                attributes["data-when"] = json.dumps(
-                    [[when.key, sorted(when.values)] for when in field.applies]
-                )
-            if mark_required and field.required and not (field.default or field.automatic):
-                attributes["aria-required"] = "true"
+            self.fields[key].widget.attrs |= _attributes(field, mark_required=mark_required)
+
+    def add_input(self, key: str, suffix: str, field: forms.Field) -> None:
+        """A further input for a declared field, named `<key>_<suffix>` and shown with it."""
+        self.fields[f"{key}_{suffix}"] = field
+        self._declared_key_of[f"{key}_{suffix}"] = key
 
     def texts(self) -> dict[str, str]:
         """What was typed, by field key."""
         self.is_valid()
-        typed = {key: self.cleaned_data.get(key, "") for key in self.declared}
-        texts = {
-            key: str(value).lower() if isinstance(value, bool) else value for key, value in typed.items()
-        }
-        return {key: text for key, text in texts.items() if text.strip()}
+        texts = {}
+        for key in self.declared:
+            value = self.cleaned_data.get(key, "")
+            if isinstance(value, bool):
+                texts[key] = "true" if value else "false"
+            elif value.strip():
+                texts[key] = value
+        return texts
 
     def report(self, findings: Iterable[Finding]) -> None:
         for finding in findings:
@@ -60,27 +72,32 @@ class DeclaredForm(PlainForm):
                 self.add_error(finding.key if finding.key in self.fields else None, finding.message)
 
     def groups(self) -> Iterator[Group]:
-        titles = list(dict.fromkeys(["", *(field.group for field in self.declared.values())]))
-        visible = sorted(self.visible_fields(), key=lambda bound: titles.index(self._group_of(bound)))
-        for place, (title, members) in enumerate(groupby(visible, self._group_of)):
-            fields = list(members)
-            matters = any(
-                bound.errors
-                or bound.name in self.faulty_keys
-                or bound.value()
-                or bound.widget_type == "clearablefile"
-                or "aria-required" in bound.field.widget.attrs
-                for bound in fields
-            )
-            yield Group(title, fields, is_open=not place or matters)
+        """The first is open, and so is any other that holds something to look at."""
+        inputs_by_key: dict[str, list[BoundField]] = {key: [] for key in self.declared}
+        for bound in self.visible_fields():
+            inputs_by_key.setdefault(self._declared_key_of.get(bound.name, bound.name), []).append(bound)
+        cells_by_title: dict[str, list[Cell]] = {"": []}
+        for key, inputs in inputs_by_key.items():
+            if inputs:
+                title = self.declared[key].group if key in self.declared else ""
+                cells_by_title.setdefault(title, []).append(Cell(inputs))
+        filled = [(title, cells) for title, cells in cells_by_title.items() if cells]
+        for place, (title, cells) in enumerate(filled):
+            needs_a_look = any(self._needs_a_look(bound) for cell in cells for bound in cell.inputs)
+            yield Group(title, cells, is_folded=place > 0 and not needs_a_look)
 
-    def _group_of(self, bound: BoundField) -> str:
-        field = self.declared.get(self.belongs_to.get(bound.name, bound.name))
-        return field.group if field else ""
+    def _needs_a_look(self, bound: BoundField) -> bool:
+        return bool(
+            bound.errors
+            or bound.name in self.faulty_keys
+            or bound.value()
+            or isinstance(bound.field, forms.FileField)
+            or "aria-required" in bound.field.widget.attrs
+        )
 
 
 def in_words(field: Field, value: str) -> str:
-    """A value for people to read: a code with its meaning."""
+    """A value for people to read: a date with its month's name, and a code with its meaning."""
     if isinstance(field, Date):
         with suppress(ValueError):
             return f"{date.fromisoformat(value):%a %d %b %Y}"
@@ -89,6 +106,30 @@ def in_words(field: Field, value: str) -> str:
     meaning = field.choices[value]
     is_our_own_code = value != value.upper() or simplify(value) == simplify(meaning)
     return meaning if is_our_own_code else f"{meaning} ({value})"
+
+
+def words_for(field: Field, values: Mapping[str, str]) -> str:
+    """Like `in_words`, but with the whole row at hand an amount gets its currency too."""
+    value = values.get(field.key, "")
+    if isinstance(field, Amount) and (currency := field.currency_in(values)):
+        with suppress(InvalidOperation):
+            return display(Decimal(value), currency)
+    return in_words(field, value)
+
+
+def facts_of(fields: Iterable[Field], values: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The title and the words of each field that is filled."""
+    return [(field.title, words_for(field, values)) for field in fields if field.key in values]
+
+
+def _attributes(field: Field, *, mark_required: bool) -> dict[str, str]:
+    """What forms.js and screen readers need to know about an input."""
+    attributes = {"data-key": field.key, "data-default": field.default}
+    if field.applies:
+        attributes["data-when"] = json.dumps([[when.key, sorted(when.values)] for when in field.applies])
+    if mark_required and field.required and not (field.default or field.automatic):
+        attributes["aria-required"] = "true"
+    return attributes
 
 
 def _form_field(field: Field, initial: str) -> forms.Field:
@@ -100,12 +141,7 @@ def _form_field(field: Field, initial: str) -> forms.Field:
 
 def _widget(field: Field, initial: str) -> forms.Widget:
     if isinstance(field, Code):
-        choices = [(code, in_words(field, code)) for code in field.choices]
-        if initial and initial not in field.choices:
-            choices.append((initial, initial))
-        if not (field.default and initial):
-            choices.insert(0, ("", f"Default: {in_words(field, field.default)}" if field.default else ""))
-        return forms.Select(choices=choices)
+        return forms.Select(choices=_choices(field, initial))
     if isinstance(field, Date):
         return forms.DateInput({"type": "date", "max": "9999-12-31"})
     if isinstance(field, Lines):
@@ -115,3 +151,14 @@ def _widget(field: Field, initial: str) -> forms.Widget:
     if isinstance(field, Amount | Digits | Quantity):
         attributes["inputmode"] = "decimal" if isinstance(field, Amount) else "numeric"
     return forms.TextInput(attributes)
+
+
+def _choices(field: Code, initial: str) -> list[tuple[str, str]]:
+    choices = [(code, in_words(field, code)) for code in field.choices]
+    if initial and initial not in field.choices:  # a faulty code stays until a person changes it
+        choices.append((initial, initial))
+    if not field.default:
+        choices.insert(0, ("", ""))
+    elif not initial:
+        choices.insert(0, ("", f"Default: {in_words(field, field.default)}"))
+    return choices
