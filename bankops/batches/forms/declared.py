@@ -3,9 +3,10 @@
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal, InvalidOperation
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 from django.forms.boundfield import BoundField
@@ -17,7 +18,8 @@ from bankops.records.findings import Finding, Severity
 from bankops.records.money import display
 
 
-class Cell(NamedTuple):
+@dataclass
+class Cell:
     """The inputs for one declared field, which stay together on the page."""
 
     inputs: Sequence[BoundField]
@@ -27,7 +29,8 @@ class Cell(NamedTuple):
         return any("data-repeats" in each.field.widget.attrs for each in self.inputs)
 
 
-class Group(NamedTuple):
+@dataclass
+class Group:
     title: str
     cells: Sequence[Cell]
     is_folded: bool

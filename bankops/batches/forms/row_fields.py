@@ -9,6 +9,7 @@ from django.http import QueryDict
 
 from bankops.batches.forms.declared import DeclaredForm
 from bankops.records.fields import Amount, Code, Field, Refusal
+from bankops.records.money import decimals_of
 from bankops.records.rows import Row, mask, mask_numbers, mask_secrets
 from bankops.records.table import Table
 
@@ -133,5 +134,6 @@ def _as_compared(text: str) -> str:
 
 def _without_grouping(field: Amount, text: str, currency: str) -> str:
     """With no point, 1,200 is taken for twelve hundred only where it cannot be three decimals."""
-    may_be_decimals = "." not in text and (field.decimals_for(currency.upper()) or 0) >= 3
+    decimals = max(field.decimals or 0, decimals_of(currency.upper()) or 0)
+    may_be_decimals = "." not in text and decimals >= 3
     return text.replace(",", "") if _GROUPED_AMOUNT.fullmatch(text) and not may_be_decimals else text
