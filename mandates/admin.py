@@ -12,8 +12,9 @@ from bankops.batches.models import BankProfile
 from bankops.filters import money
 from bankops.lists import ListAdmin, badge, person
 from bankops.navigation import Section, add_link
+from mandates.formats.scb_mandate.codes import VARIABLE
 from mandates.models import EXPIRED, Mandate
-from mandates.pages import mandates_of
+from mandates.pages import collecting_profiles, mandates_of
 
 add_link(Section.RECORDS, "Mandates", "contract_edit", "admin:mandates_mandate_changelist")
 _SOON = timedelta(60)
@@ -32,19 +33,29 @@ class StateFilter(admin.SimpleListFilter):
         ]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Mandate]) -> QuerySet[Mandate]:
-        ended = soon = Q(pk__in=[])
-        for profile in BankProfile.objects.filter(pk__in=person(request).profile_ids()):
-            ended |= Q(profile=profile, end_date__lt=profile.today())
-            soon |= Q(profile=profile, end_date__range=(profile.today(), profile.today() + _SOON))
         active = queryset.filter(state=Mandate.State.ACTIVE)
-        derived = {
-            None: queryset,
-            "active": active.exclude(ended),
-            EXPIRED: active.filter(ended),
-            "soon": active.filter(soon).order_by("end_date"),
-            "flagged": active.exclude(flag=""),
-        }
-        return derived[self.value()] if self.value() in derived else queryset.filter(state=self.value())
+        match self.value():
+            case None:
+                return queryset
+            case "active":
+                return active.exclude(_ending_before(request, timedelta()))
+            case "expired":
+                return active.filter(_ending_before(request, timedelta()))
+            case "soon":
+                running = active.exclude(_ending_before(request, timedelta()))
+                return running.filter(_ending_before(request, _SOON + timedelta(1)))
+            case "flagged":
+                return active.exclude(flag="")
+            case state:
+                return queryset.filter(state=state)
+
+
+def _ending_before(request: HttpRequest, ahead: timedelta) -> Q:
+    """Counted from today, which is each bank's own."""
+    ending = Q(pk__in=[])
+    for profile in BankProfile.objects.filter(pk__in=person(request).profile_ids()):
+        ending |= Q(profile=profile, end_date__lt=profile.today() + ahead)
+    return ending
 
 
 @admin.register(Mandate)
@@ -60,12 +71,16 @@ class MandateAdmin(ListAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Mandate]:
         return mandates_of(person(request))
 
+    def get_ordering(self, request: HttpRequest) -> list[str]:
+        return ["end_date"] if request.GET.get("state") == "soon" else []
+
     def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
-        for_makers = [("New mandate", reverse("mandate-new")), ("Draft collections", reverse("mandates-due"))]
-        return [
-            *(for_makers if person(request).has_role(Role.MAKER) else []),
-            ("Expiring soon", "?state=soon"),
-        ]
+        user, buttons = person(request), []
+        if user.has_role(Role.MAKER):
+            buttons.append(("New mandate", reverse("mandate-new")))
+            if collecting_profiles(user).exists():
+                buttons.append(("Collections due", reverse("mandates-due")))
+        return [*buttons, ("Expiring soon", "?state=soon")]
 
     @admin.display(description="Name", ordering="name")
     def who(self, mandate: Mandate) -> str:
@@ -74,7 +89,8 @@ class MandateAdmin(ListAdmin):
     @admin.display(description="Amount")
     def sum(self, mandate: Mandate) -> str:
         amount = money(mandate.values.get("amount", ""), mandate.currency)
-        return figure(f"up to {amount}" if amount and mandate.values.get("mandate_type") == "V" else amount)
+        is_maximum = amount and mandate.values.get("mandate_type") == VARIABLE
+        return figure(f"up to {amount}" if is_maximum else amount)
 
     @admin.display(ordering="end_date")
     def ends(self, mandate: Mandate) -> str:

@@ -40,17 +40,21 @@ def find_mandates(
     found = own.annotate(upper=Upper("reference")).filter(
         Q(upper=reference.upper()) | Q(bank_reference=reference)
     )
-    copied = ("reference", "bank_reference", "name", "account", "currency", "end_date", "flag")
-    return Mandates(
-        mandates=[
-            Mandate(
-                id=each.pk,
-                profile=each.profile_id,
-                state=each.state_today,
-                **{name: getattr(each, name) for name in copied},
-            )
-            for each in found
-        ]
+    return Mandates(mandates=[_as_shown(mandate) for mandate in found])
+
+
+def _as_shown(mandate: models.Mandate) -> Mandate:
+    return Mandate(
+        id=mandate.pk,
+        profile=mandate.profile_id,
+        reference=mandate.reference,
+        bank_reference=mandate.bank_reference,
+        state=mandate.state_today,
+        name=mandate.name,
+        account=mandate.account,
+        currency=mandate.currency,
+        end_date=mandate.end_date,
+        flag=mandate.flag,
     )
 
 

@@ -8,19 +8,19 @@ from bankops.records.fields import Amount, Code, Field, When
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings, error
 from bankops.records.table import Table
+from mandates.finding import action_of
 from mandates.formats.scb_mandate import codes, rules
-from mandates.formats.scb_mandate.layout import DETAIL
+from mandates.formats.scb_mandate.layout import DETAIL_FIELDS
 from mandates.formats.scb_mandate.markets import takes_changes
-from mandates.register import ADD, OF_THE_REQUEST, action_of
+from mandates.register import REQUEST_KEYS
 from payments.formats.uob import layout as uob
 
-_DECLARED = {field.key: field for field in DETAIL.fields}
 _ACTION = Code(
     "action",
     "Mandate Flag",
     1,
     label="Request",
-    default="A",
+    default=codes.ADD,
     choices=codes.ACTIONS,
     synonyms=codes.ACTION_WORDS,
     help="An amendment or cancellation here records what the bank has already done.",
@@ -29,15 +29,7 @@ _RULES = (rules.dates_in_order, rules.fixed_has_frequency)
 
 
 def at_straight2bank(terms: Terms) -> Table:
-    changes: dict[str, dict[str, object]] = {
-        "bank_reference": {"applies": (), "offered": True, "required": False},
-        "start_date": {"help": ""},
-    }
-    fields = [
-        replace(field, **changes.get(field.key, {}))  # type: ignore[arg-type]
-        for field in terms.file_table.fields
-        if field.key not in OF_THE_REQUEST
-    ]
+    fields = [_as_lodged(field) for field in terms.file_table.fields if field.key not in REQUEST_KEYS]
     action = replace(_ACTION, group=fields[0].group)
     return replace(
         terms.file_table,
@@ -48,9 +40,17 @@ def at_straight2bank(terms: Terms) -> Table:
     )
 
 
+def _as_lodged(field: Field) -> Field:
+    if field.key == "bank_reference":  # an addition has one too
+        return replace(field, applies=(), offered=True, required=False)
+    if field.key == "start_date":  # it need not be today or tomorrow
+        return replace(field, help="")
+    return field
+
+
 def _can_be_named(settings: Settings, mandate: Row) -> Iterator[Finding]:
     """A change needs no reference of the bank's here, since nothing is sent."""
-    if action_of(mandate) != ADD or mandate.has("bank_reference"):
+    if action_of(mandate) != codes.ADD or mandate.has("bank_reference"):
         return
     if takes_changes(settings):
         message = "The bank needs this to amend or cancel the mandate. Fill it in."
@@ -60,8 +60,8 @@ def _can_be_named(settings: Settings, mandate: Row) -> Iterator[Finding]:
 
 
 def at_uob() -> Table:
-    is_fixed = (When("mandate_type", {"F"}),)
-    frequencies = {code: meaning for code, meaning in codes.FREQUENCIES.items() if code != "X"}
+    is_fixed = (When("mandate_type", {codes.FIXED}),)
+    frequencies = {code: meaning for code, meaning in codes.FREQUENCIES.items() if code != codes.DEFINED_DAYS}
     fields: list[Field] = [
         _ACTION,
         replace(
@@ -73,7 +73,7 @@ def at_uob() -> Table:
         ),
         uob.BANK,
         uob.ACCOUNT,
-        replace(_DECLARED["mandate_type"], aliases=("type",)),
+        replace(DETAIL_FIELDS["mandate_type"], aliases=("type",)),
         Amount(
             "amount",
             "Amount",
@@ -91,16 +91,16 @@ def at_uob() -> Table:
             help="A fixed mandate needs it.",
         ),
         replace(
-            _DECLARED["value_date"],
+            DETAIL_FIELDS["value_date"],
             label="First due date",
             applies=is_fixed,
             help="Later ones follow from it.",
         ),
-        replace(_DECLARED["start_date"], help=""),
+        replace(DETAIL_FIELDS["start_date"], help=""),
         replace(
-            _DECLARED["end_date"], required=False, help="Leave it empty if it runs until it is cancelled."
+            DETAIL_FIELDS["end_date"], required=False, help="Leave it empty if it runs until it is cancelled."
         ),
-        replace(_DECLARED["bank_reference"], required=False, applies=(), offered=False),
+        replace(DETAIL_FIELDS["bank_reference"], required=False, applies=(), offered=False),
     ]
     return Table(
         key="mandates",
@@ -112,5 +112,5 @@ def at_uob() -> Table:
 
 
 def _fixed_has_amount(settings: Settings, mandate: Row) -> Iterator[Finding]:
-    if mandate["mandate_type"] == "F" and "amount" not in mandate:
+    if mandate["mandate_type"] == codes.FIXED and "amount" not in mandate:
         yield error(mandate, "amount", "missing", "A fixed mandate needs its amount. Fill it in.")

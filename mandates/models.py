@@ -38,17 +38,23 @@ class Mandate(models.Model):
         indexes = (models.Index(Upper("reference"), name="mandate_ids_in_any_case"),)
 
     def __str__(self) -> str:
-        return " ".join(
-            filter(None, ("Mandate", self.reference or self.bank_reference, self.name and f"of {self.name}"))
-        )
+        whose = f"of {self.name}" if self.name else ""
+        return " ".join(filter(None, ("Mandate", self.reference or self.bank_reference, whose)))
 
     def get_absolute_url(self) -> str:
         return reverse("mandate", args=[self.pk])
 
+    @property
+    def is_active(self) -> bool:
+        """Whether the bank holds it, even past its end date."""
+        return self.state == self.State.ACTIVE
+
+    def has_expired(self, day: date) -> bool:
+        return self.is_active and self.end_date is not None and self.end_date < day
+
     def state_on(self, day: date) -> str:
         """Expiry follows from the calendar, so it is never stored."""
-        has_ended = self.state == self.State.ACTIVE and self.end_date is not None and self.end_date < day
-        return EXPIRED if has_ended else self.state
+        return EXPIRED if self.has_expired(day) else self.state
 
     @property
     def state_today(self) -> str:

@@ -1,3 +1,7 @@
+"""A mandate's page, the ways to start a request, and the collections that are due."""
+
+import uuid
+from datetime import date
 from urllib.parse import urlencode
 
 from django import forms
@@ -10,20 +14,22 @@ from django.utils import timezone
 
 from bankops.access.models import Role, User
 from bankops.batches import drafting
-from bankops.batches.forms.declared import in_words
-from bankops.batches.kinds import kind_named, kinds_for
+from bankops.batches.checks import check_row
+from bankops.batches.forms.declared import DeclaredForm, facts_of
+from bankops.batches.kinds import BatchKind, kind_named, kinds_for
 from bankops.batches.models import BankProfile
 from bankops.batches.pages.common import find_batch
 from bankops.batches.states import batches_of
 from bankops.filters import count_of
-from bankops.forms import PlainForm
 from bankops.pages import Request, form_data, page, posted, posted_number, show
+from bankops.records.findings import Severity
 from bankops.refusal import Refused
-from mandates.formats.scb_mandate.codes import ACTIONS
-from mandates.instalments import draft_collections
-from mandates.kinds import LodgedMandates, MandateRequests
+from mandates.finding import action_of, is_uob
+from mandates.formats.scb_mandate.codes import ACTIONS, CANCEL
+from mandates.instalments import coming_days, draft_collections
+from mandates.kinds import LodgedMandates, MandateRequests, request_for
 from mandates.models import Mandate
-from mandates.register import REGISTER, action_of
+from mandates.register import REGISTER
 from mandates.starting import move_starts
 from payments.formats.uob import Uob
 
@@ -34,69 +40,42 @@ def mandates_of(user: User) -> QuerySet[Mandate]:
     return Mandate.objects.filter(profile__in=user.profile_ids()).select_related("profile")
 
 
-class DueForm(PlainForm):
-    profile = forms.TypedChoiceField(label="Bank profile", coerce=int)
-    day = forms.DateField(
-        label="Due on",
-        widget=forms.DateInput({"type": "date"}),
-        help_text="Instalments due on a weekend or holiday are collected with those of the next working day.",
-    )
+def collecting_profiles(user: User) -> QuerySet[BankProfile]:
+    return _open_profiles(user).filter(format=Uob.name)
 
 
 @page()
 def mandate_page(request: Request, mandate_id: int) -> HttpResponse:
     mandate = get_object_or_404(mandates_of(request.user), pk=mandate_id)
-    timezone.activate(mandate.profile.time_zone)  # until the request ends: see time_zones
-    fields = kind_named(LodgedMandates.key).terms(mandate.profile, {}).table.fields
-    requests = mandate.requests.select_related("row__batch").order_by("-pk")
-    is_open = any(step.is_open for step in REGISTER.histories([mandate.pk])[mandate.pk])
-    collections = mandate.collections.filter(row__batch__in=batches_of(request.user)).select_related(
-        "row__batch"
-    )
-    return show(
-        request,
-        "mandates/mandate.html",
-        str(mandate),
-        mandate=mandate,
-        facts=[
-            (field.title, in_words(field, mandate.values[field.key]))
-            for field in fields
-            if field.key in mandate.values
-        ],
-        history=[
-            (
-                ACTIONS[action_of(each.values)],
-                each.row,
-                kind_named(each.row.batch.kind).outcome_in_words(each.row),
-            )
-            for each in requests
-        ],
-        collections=collections[:_COLLECTIONS_SHOWN],
-        is_open=is_open,
-        is_flagged_by_return=mandate.profile.format == Uob.name,
-        can_change=request.user.has_role(Role.MAKER)
-        and mandate.state == Mandate.State.ACTIVE
-        and not is_open,
-        by_file=_takes_changes_by_file(mandate.profile),
-    )
-
-
-@page(Role.MAKER, post_only=True)
-def start_change(request: Request, mandate_id: int) -> HttpResponse:
-    mandate = get_object_or_404(mandates_of(request.user), pk=mandate_id)
-    by_file = _takes_changes_by_file(mandate.profile) and "at_bank" not in request.POST
-    batch = drafting.open_draft(
-        request.user, mandate.profile, kind_named((MandateRequests if by_file else LodgedMandates).key)
-    )
-    query = urlencode({"mandate": mandate.pk, "action": posted(request, "action")})
-    return redirect(f"{reverse('row-add', args=[batch.pk])}?{query}")
+    is_open = any(step.is_open for step in REGISTER.history_of(mandate))
+    history = []
+    for each in mandate.requests.select_related("row__batch").order_by("-pk"):
+        outcome = kind_named(each.row.batch.kind).outcome_in_words(each.row)
+        history.append((ACTIONS[action_of(each.values)], each.row, outcome))
+    collections = mandate.collections.filter(row__batch__in=batches_of(request.user))
+    with timezone.override(mandate.profile.time_zone):
+        return show(
+            request,
+            "mandates/mandate.html",
+            str(mandate),
+            mandate=mandate,
+            facts=_facts(mandate),
+            history=history,
+            collections=collections.select_related("row__batch")[:_COLLECTIONS_SHOWN],
+            is_open=is_open,
+            is_flagged_by_return=is_uob(mandate.profile),
+            can_change=request.user.has_role(Role.MAKER) and mandate.is_active and not is_open,
+            by_file=_takes_changes_by_file(mandate.profile),
+        )
 
 
 @page(Role.MAKER)
 def new_mandate(request: Request) -> HttpResponse:
-    profiles = BankProfile.objects.filter(pk__in=request.user.profile_ids(), is_active=True)
     choices = [
-        (profile, kind) for profile in profiles for kind in kinds_for(profile) if kind.subject == "mandates"
+        (profile, kind)
+        for profile in _open_profiles(request.user)
+        for kind in kinds_for(profile)
+        if kind.subject == MandateRequests.subject
     ]
     for profile, kind in choices:
         if posted(request, "choice") == f"{profile.pk} {kind.key}":
@@ -104,18 +83,69 @@ def new_mandate(request: Request) -> HttpResponse:
     return show(request, "batches/choose_draft.html", "New mandate", choices=choices)
 
 
+@page(Role.MAKER, post_only=True)
+def start_change(request: Request, mandate_id: int) -> HttpResponse:
+    mandate = get_object_or_404(mandates_of(request.user), pk=mandate_id)
+    action, is_done_at_bank = posted(request, "action"), "at_bank" in request.POST
+    if action == CANCEL:
+        return redirect(
+            reverse("mandate-cancel", args=[mandate.pk]) + ("?at_bank" if is_done_at_bank else "")
+        )
+    return _to_whole_form(request.user, mandate, _kind_of_change(mandate, is_done_at_bank), action)
+
+
+@page(Role.MAKER)
+def cancel_page(request: Request, mandate_id: int) -> HttpResponse:
+    """A cancellation repeats the mandate as it stands, so there is nothing to type but perhaps a reason."""
+    mandate = get_object_or_404(mandates_of(request.user), pk=mandate_id)
+    kind = _kind_of_change(mandate, "at_bank" in request.GET)
+    terms = kind.terms(mandate.profile, {})
+    asked = [field for field in terms.table.fields if field.key == "reason_code" and field.offered]
+    form = DeclaredForm(asked, form_data(request))
+    form.fields["token"] = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4)
+    if form.is_valid():
+        findings = check_row(terms, request_for(terms, mandate, CANCEL, form.texts()))
+        errors = [each for each in findings if each.severity is Severity.ERROR]
+        if elsewhere := [each for each in errors if each.key not in form.declared]:
+            for each in elsewhere:  # such as a UMRN that the register lacks
+                messages.warning(request, each.message)
+            return _to_whole_form(request.user, mandate, kind, CANCEL)
+        form.report(errors)
+        if not errors:
+            batch = drafting.open_draft(request.user, mandate.profile, kind)
+            row = request_for(terms, mandate, CANCEL, form.texts())
+            drafting.add_row(batch.pk, request.user, row, form.cleaned_data["token"])
+            messages.success(request, "The cancellation is in this draft. Submit it for approval.")
+            return redirect(batch)
+    return show(
+        request,
+        "mandates/cancel.html",
+        "Cancel this mandate",
+        mandate=mandate,
+        facts=_facts(mandate),
+        form=form,
+        by_file=kind.writes_file,
+    )
+
+
 @page(Role.MAKER)
 def due_page(request: Request) -> HttpResponse:
-    profiles = BankProfile.objects.filter(pk__in=request.user.profile_ids(), is_active=True, format=Uob.name)
-    form = DueForm(form_data(request))
-    form.fields["profile"].choices = profiles.values_list("pk", "name")  # type: ignore[attr-defined]
-    if form.is_valid():
-        profile, day = profiles.get(pk=form.cleaned_data["profile"]), form.cleaned_data["day"]
-        batch, left_out = draft_collections(request.user, profile, day)
-        for sentence in left_out:
-            messages.warning(request, sentence)
-        return redirect(batch)
-    return show(request, "mandates/due.html", "Draft the collections that are due", form=form)
+    coming = [(profile, coming_days(profile).items()) for profile in collecting_profiles(request.user)]
+    with_instalments = [(profile, days) for profile, days in coming if days]
+    return show(request, "mandates/due.html", "Collections that are due", coming=with_instalments)
+
+
+@page(Role.MAKER, post_only=True)
+def draft_due(request: Request, profile_id: int) -> HttpResponse:
+    profile = get_object_or_404(collecting_profiles(request.user), pk=profile_id)
+    try:
+        day = date.fromisoformat(posted(request, "day"))
+    except ValueError:
+        raise Refused("Choose one of the days that are listed.") from None
+    batch, left_out = draft_collections(request.user, profile, day)
+    for sentence in left_out:
+        messages.warning(request, sentence)
+    return redirect(batch)
 
 
 @page(Role.MAKER, post_only=True)
@@ -124,8 +154,17 @@ def move_start_dates(request: Request, batch_id: int) -> HttpResponse:
     if batch.kind != MandateRequests.key:
         raise Refused("This batch has no start dates.")
     moved = move_starts(batch, request.user, posted_number(request, "version"))
-    messages.success(request, f"{count_of(moved, 'mandate')} now start{'s' if moved == 1 else ''} tomorrow.")
+    messages.success(request, f"Moved the start of {count_of(moved, 'mandate')} to tomorrow.")
     return redirect(batch)
+
+
+def _open_profiles(user: User) -> QuerySet[BankProfile]:
+    return BankProfile.objects.filter(pk__in=user.profile_ids(), is_active=True)
+
+
+def _facts(mandate: Mandate) -> list[tuple[str, str]]:
+    fields = kind_named(LodgedMandates.key).terms(mandate.profile, {}).table.fields
+    return facts_of(fields, mandate.values)
 
 
 def _takes_changes_by_file(profile: BankProfile) -> bool:
@@ -133,10 +172,23 @@ def _takes_changes_by_file(profile: BankProfile) -> bool:
     return kind.suits(profile) and kind.terms(profile, {}).table.by_key["action"].offered
 
 
+def _kind_of_change(mandate: Mandate, is_done_at_bank: bool) -> BatchKind:
+    by_file = not is_done_at_bank and _takes_changes_by_file(mandate.profile)
+    return kind_named(MandateRequests.key if by_file else LodgedMandates.key)
+
+
+def _to_whole_form(user: User, mandate: Mandate, kind: BatchKind, action: str) -> HttpResponse:
+    batch = drafting.open_draft(user, mandate.profile, kind)
+    query = urlencode({"mandate": mandate.pk, "action": action})
+    return redirect(f"{reverse('row-add', args=[batch.pk])}?{query}")
+
+
 urlpatterns = [
     path("mandate/new/", new_mandate, name="mandate-new"),
     path("mandate/due/", due_page, name="mandates-due"),
+    path("mandate/due/<int:profile_id>/", draft_due, name="mandates-draft-due"),
     path("mandate/<int:mandate_id>/", mandate_page, name="mandate"),
     path("mandate/<int:mandate_id>/change/", start_change, name="mandate-change"),
+    path("mandate/<int:mandate_id>/cancel/", cancel_page, name="mandate-cancel"),
     path("batch/<int:batch_id>/move-start-dates/", move_start_dates, name="mandates-move-starts"),
 ]

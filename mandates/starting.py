@@ -10,13 +10,14 @@ from bankops.batches import drafting
 from bankops.batches.kinds import Terms
 from bankops.batches.models import Batch, State
 from bankops.records.fields import Flag, Refusal
-from bankops.records.findings import Finding
+from bankops.records.findings import Finding, Severity
 from bankops.records.rows import Row, Settings, error, note
 from bankops.records.settings import Scope, Setting
 from bankops.records.table import Table
+from mandates.finding import action_of
+from mandates.formats.scb_mandate.codes import ADD
 from mandates.formats.scb_mandate.rules import dates_in_order
 from mandates.models import MandateRequest
-from mandates.register import ADD, action_of
 
 START_WHEN_WRITTEN = Setting(
     Flag(
@@ -49,35 +50,32 @@ def with_open_start(table: Table) -> Table:
 def _drop_start(settings: Settings, row: Row) -> Iterator[Finding]:
     if starts_when_written(settings, row) and "start_date" in row:
         row.fill("start_date", "")
-        yield note(
-            row, "start_date", "not-sent", "This mandate starts on the day the file is written instead."
-        )
+        message = "This mandate starts on the day the file is written instead."
+        yield note(row, "start_date", "not-sent", message)
 
 
 def _judge_as_of_today(settings: Settings, row: Row) -> Iterator[Finding]:
-    if starts_when_written(settings, row):
-        if not any(dates_in_order(settings, row)):  # or else it has been said
-            yield from dates_in_order(
-                settings, Row(row | {"start_date": settings.today.isoformat()}, row.number, row.origin)
-            )
-    elif "start_date" not in row:
-        yield error(row, "start_date", "missing", "Start date is empty. Fill it in.")
+    if not starts_when_written(settings, row):
+        if "start_date" not in row:
+            yield error(row, "start_date", "missing", "Start date is empty. Fill it in.")
+    elif not any(dates_in_order(settings, row)):  # or else the format's own rule has said so
+        starting_today = Row(row | {"start_date": settings.today.isoformat()}, row.number, row.origin)
+        yield from dates_in_order(settings, starting_today)
 
 
 def deadline(terms: Terms, batch: Batch) -> Mapping[str, object]:
     """For the batch's page."""
     if batch.state == State.DRAFT:
-        return {
-            "has_stale_starts": batch.findings.filter(
-                key="start_date", code="date-past", severity="error"
-            ).exists()
-        }
+        stale = batch.findings.filter(key="start_date", code="date-past", severity=Severity.ERROR)
+        return {"has_stale_starts": stale.exists()}
     if batch.state != State.AWAITING:
         return {}
     asked = MandateRequest.objects.filter(row__batch=batch).values_list("values", flat=True)
     starts = [values["start_date"] for values in asked if action_of(values) == ADD and "start_date" in values]
-    last_day = date.fromisoformat(min(starts)) if starts else None
-    return {"last_day": last_day, "days_left": (last_day - terms.settings.today).days if last_day else None}
+    if not starts:
+        return {}
+    last_day = date.fromisoformat(min(starts))
+    return {"last_day": last_day, "days_left": (last_day - terms.settings.today).days}
 
 
 def move_starts(batch: Batch, user: User, version: int) -> int:
@@ -87,21 +85,22 @@ def move_starts(batch: Batch, user: User, version: int) -> int:
 
 
 def _move(tomorrow: str, terms: Terms, row: Row) -> bool:
-    """The row is as entered: a request may still be a word, and only a real date is known to be ISO."""
-    cleaned = {key: _clean(terms, row, key) for key in ("action", "start_date", "value_date")}
-    if action_of(cleaned) != ADD or not "" < cleaned["start_date"] < terms.settings.today.isoformat():
+    """The row is as entered, so its request may be a word and its dates may be faulty."""
+    is_addition = not row["action"] or _cleaned(terms, row, "action") == ADD
+    start, first_value = _cleaned(terms, row, "start_date"), _cleaned(terms, row, "value_date")
+    if not (is_addition and start and start < terms.settings.today.isoformat()):
         return False
     row["start_date"] = tomorrow
-    if "" < cleaned["value_date"] < tomorrow:
+    if first_value and first_value < tomorrow:
         row["value_date"] = tomorrow
     return True
 
 
-def _clean(terms: Terms, row: Row, key: str) -> str:
+def _cleaned(terms: Terms, row: Row, key: str) -> str:
     try:
         return terms.table.by_key[key].clean(row[key], [])
     except Refusal:
-        return "?"
+        return ""
 
 
 def dated(terms: Terms, rows: Sequence[Row]) -> Sequence[Row]:

@@ -23,6 +23,12 @@ def accept_by_hand(maker, checker, batch, bank_reference=""):
     checker.confirm("Confirm: Result of row")
 
 
+def see_through(maker, checker, batch):
+    checker.approve(batch)
+    maker.send(batch)
+    accept_by_hand(maker, checker, batch)
+
+
 def open_mandate(person, words):
     person.page.goto(f"/mandates/mandate/?q={words}")
     person.page.get_by_role("link", name="Meera Iyer").click()
@@ -59,9 +65,15 @@ def test_a_mandate_is_typed_approved_sent_with_its_scan_given_its_umrn_amended_a
         if not typing:
             break
         maker.page.keyboard.press("Tab")
-    maker.sees("The two differ")
+    maker.sees("The two differ", "INR 5,000.00", f"{day_in('Asia/Kolkata', 700):%a %d %b %Y}")
+    assert (
+        maker.field("Account number").bounding_box()["y"]
+        == maker.field("Account number, again").bounding_box()["y"]
+    )
+    expect(maker.field("Scan 2")).to_be_hidden()
     (scan := tmp_path / "scan0001.tif").write_bytes(image("TIFF"))
     maker.fill({"Scan 1": scan})
+    expect(maker.field("Scan 2")).to_be_visible()
     maker.look("mandate-form")
     maker.field("Amount").press("Enter")
     maker.sees("It is not saved yet", "A file is attached")
@@ -86,26 +98,26 @@ def test_a_mandate_is_typed_approved_sent_with_its_scan_given_its_umrn_amended_a
     assert zipfile.ZipFile(scans).read(detail[36]) == scan.read_bytes()
     accept_by_hand(maker, checker, batch, UMRN)
 
-    for button, changes, state in (
-        ("Amend", {"Amount": "7500"}, "Active"),
-        ("Cancel the mandate", {}, "Cancelled"),
-    ):
-        open_mandate(maker, UMRN)
-        maker.look("mandate-record")
-        maker.click(button)
-        expect(maker.field("UMRN")).to_have_value(UMRN)
-        maker.fill(changes)
-        maker.page.get_by_role("button", name="Save", exact=True).click()
-        checker.page.goto(batch := maker.submit())
-        if changes:
-            expect(checker.page.locator("#rows .changes tbody tr")).to_have_text("Amount5000.007500.00")
-            checker.look("mandate-amendment")
-        checker.approve(batch)
-        maker.send(batch)
-        accept_by_hand(maker, checker, batch)
-        open_mandate(maker, "LN2041")
-        expect(maker.page.locator("#state")).to_have_text(state)
-        maker.sees("7500.00")
+    open_mandate(maker, UMRN)
+    maker.look("mandate-record")
+    maker.click("Amend")
+    expect(maker.field("UMRN")).to_have_value(UMRN)
+    expect(maker.field("Account number, again")).to_be_hidden()
+    maker.fill({"Amount": "7500"})
+    maker.field("Amount").press("Enter")
+    checker.page.goto(batch := maker.submit())
+    expect(checker.page.locator("#rows .changes tbody tr")).to_have_text("AmountINR 5,000.00INR 7,500.00")
+    checker.look("mandate-amendment")
+    see_through(maker, checker, batch)
+
+    open_mandate(maker, "LN2041")
+    maker.click("Cancel the mandate")
+    maker.sees("INR 7,500.00")
+    maker.look("mandate-cancellation")
+    maker.click("Draft the cancellation")
+    see_through(maker, checker, maker.submit())
+    open_mandate(maker, "LN2041")
+    expect(maker.page.locator("#state")).to_have_text("Cancelled")
     maker.page.goto("/mandates/mandate/")
     maker.look("mandate-list")
 
@@ -120,15 +132,19 @@ def test_a_lodged_uob_mandate_is_collected_when_it_is_due(demo, visit):
     )
     maker.fill({"Account number": "0077180612", "Account number, again": "0077180612", "Frequency": "M"})
     maker.fill({"Start date": "2025-01-01", "First due date": due})
+    maker.field("End date").press_sequentially("0231")
+    maker.field("Amount").press("Enter")
+    maker.sees("This is not a whole, real date")
+    maker.fill({"End date": "2099-12-31"})
     maker.page.get_by_role("button", name="Save", exact=True).click()
     checker.approve(maker.submit())
     checker.sees("Every row is on record")
-    for expected in ("Mandate GYM1 of Noor Aziz, due", "1 instalment already in another batch"):
-        maker.page.goto("/mandate/due/")
-        maker.fill({"Due on": due})
-        maker.click("Draft the batch")
-        maker.sees(expected)
-        maker.look(f"collections-{expected[0]}")
+    maker.page.goto("/mandates/mandate/")
+    maker.page.get_by_role("link", name="Collections due").click()
+    maker.look("collections-due")
+    maker.click("Draft the batch")
+    maker.sees("Mandate GYM1 of Noor Aziz, due")
+    maker.look("collections-drafted")
 
 
 def test_an_aadhaar_number_goes_from_entry_to_response_and_is_found_again(demo, visit, tmp_path):

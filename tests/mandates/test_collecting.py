@@ -1,53 +1,19 @@
-from datetime import UTC, date, datetime
+from datetime import date
 
 import pytest
-from django.utils import timezone
 
 from bankops.batches import cancelling, drafting, retries, review
 from bankops.batches.kinds import kind_named
-from bankops.batches.models import BankProfile
+from bankops.batches.models import BankProfile, Holiday
 from bankops.refusal import Refused
-from mandates.instalments import draft_collections
+from mandates.instalments import coming_days, draft_collections
 from mandates.models import Mandate
 from mandates.schedule import period_around
 from tests.batches.test_bank_files import at_once
-from tests.office import CLOSED, PAID, PENDING, findings_of, fresh, rows_of, table
+from tests.mandates.support import CHRISTMAS, FIXED, NEXT_WORKING_DAY, VARIABLE, collect, lodge
+from tests.office import CLOSED, PAID, PENDING, client_of, findings_of, fresh, rows_of, table
 
-PAYER = {
-    "Name": "Noor Aziz",
-    "Bank": "DBS",
-    "Account number": "0077180612",
-    "Mandate ID": "GYM1",
-    "Amount": "80.00",
-}
-FIXED = PAYER | {
-    "Mandate type": "Fixed",
-    "Frequency": "Monthly",
-    "Start date": "2026-01-01",
-    "First due date": "2026-01-25",
-}
-VARIABLE = PAYER | {
-    "Mandate ID": "BILL1",
-    "Mandate type": "Variable",
-    "Start date": "2026-01-01",
-    "End date": "2026-12-30",
-}
-CHRISTMAS, NEXT_WORKING_DAY = date(2026, 12, 25), date(2026, 12, 28)
-
-
-@pytest.fixture(autouse=True)
-def four_days_before_christmas(monkeypatch):
-    monkeypatch.setattr(timezone, "now", lambda: datetime(2026, 12, 21, 2, tzinfo=UTC))
-
-
-def lodge(office, *mandates):
-    return office.written(office.draft(table(*mandates), of=kind_named("lodged-mandates")))
-
-
-def collect(office, *changes, day="2026-12-28", **more):
-    return office.draft(
-        table(*(PAYER | each for each in changes or [{}])), payment_type="collection", value_date=day, **more
-    )
+pytestmark = pytest.mark.usefixtures("four_days_before_christmas")
 
 
 @pytest.mark.parametrize(
@@ -146,6 +112,27 @@ def test_instalments_due_on_closed_days_are_drafted_for_the_next_working_day(off
         (key, days[key], "80.00") for key in "BCD"
     ]
     assert office.written(batch).state == "file_ready"
+
+
+def test_the_holidays_that_administrators_keep_move_a_collection(office):
+    lodge(office, FIXED | {"End date": str(CHRISTMAS)})
+    Holiday.objects.create(country="SG", day=NEXT_WORKING_DAY, name="Polling day")
+    assert list(coming_days(office.profile)) == [date(2026, 12, 29)]
+    assert findings_of(collect(office, day="2026-12-29")) == []
+    Holiday.objects.create(country="SG", day=CHRISTMAS, name="Open after all", is_closed=False)
+    batch, _ = draft_collections(office.maker, office.profile, CHRISTMAS)
+    assert batch.settings["value_date"] == str(CHRISTMAS)
+
+
+def test_the_coming_collections_are_listed_by_day_and_drafted_from_the_list(office):
+    weekly = FIXED | {"Mandate ID": "W", "Frequency": "Weekly", "Amount": "5", "First due date": "2026-12-19"}
+    lodge(office, FIXED, VARIABLE, weekly | {"End date": "2027-01-08"})
+    totals = {str(value_date): str(day.total) for value_date, day in coming_days(office.profile).items()}
+    assert totals == {"2026-12-21": "5.00", "2026-12-28": "85.00", "2027-01-04": "5.00"}
+    client = client_of(office.maker)
+    drafted = client.post(f"/mandate/due/{office.profile.pk}/", {"day": "2026-12-28"}, follow=True)
+    assert "SGD 85.00" in drafted.text
+    assert "2 already in a batch" in client.get("/mandate/due/").text
 
 
 @pytest.mark.parametrize("since", ["draft", "moved earlier", "paid", "rejected", "by sheet"])

@@ -5,20 +5,14 @@ from datetime import date
 import pytest
 
 from bankops.batches import cancelling, retries
-from bankops.batches.kinds import kind_named
 from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
 from mandates.instalments import draft_collections
 from mandates.models import Collection, Mandate
-from tests.mandates.test_collecting import (
-    CHRISTMAS,
-    FIXED,
-    collect,
-    four_days_before_christmas,  # noqa: F401
-    lodge,
-)
-from tests.office import CLOSED, PAID, client_of, findings_of, fresh, rows_of, table
+from tests.mandates.support import CHRISTMAS, FIXED, collect, lodge, to_lodge
+from tests.office import CLOSED, PAID, client_of, findings_of, fresh, rows_of
 
+pytestmark = pytest.mark.usefixtures("four_days_before_christmas")
 AMEND, CANCEL = FIXED | {"Request": "Amend"}, FIXED | {"Request": "Cancel"}
 
 
@@ -33,10 +27,6 @@ def pay(office, batch):
 def assert_collected(office, day=CHRISTMAS):
     with pytest.raises(Refused, match="1 instalment already in another batch"):
         drafted(office, day)
-
-
-def to_lodge(office, *mandates, **more):
-    return office.draft(table(*mandates), of=kind_named("lodged-mandates"), **more)
 
 
 @pytest.mark.parametrize("day", ["2026-12-24", "2026-12-28"])
@@ -99,7 +89,7 @@ def test_a_sheet_brought_forward_for_a_holiday_is_for_the_coming_instalment(offi
 
 
 @pytest.mark.parametrize(("given", "is_clear"), [("", False), ("2026-11-25", True)])
-def test_a_sheet_just_before_a_due_date_is_warned_of_twice_unless_it_names_its_own(office, given, is_clear):
+def test_a_sheet_just_before_a_due_date_is_stopped_of_twice_unless_it_names_its_own(office, given, is_clear):
     lodge(office, FIXED)
     batch = collect(office, {"Instalment due date": given}, day="2026-12-22")
     assert findings_of(batch, "warning") == ([] if is_clear else [(2, "which-instalment")])
@@ -162,15 +152,19 @@ def test_a_day_that_the_bank_would_not_take_is_refused(office, day):
 
 
 @pytest.mark.parametrize(
-    ("change", "is_warned"),
+    ("change", "is_stopped"),
     [(CANCEL, True), (AMEND | {"Amount": "70"}, True), (AMEND | {"Name": "N"}, False)],
 )
-def test_a_file_not_yet_sent_is_warned_of_a_change_to_its_mandate(office, change, is_warned):
+def test_a_file_not_yet_sent_is_checked_again_when_its_mandate_changes(office, change, is_stopped):
     lodge(office, FIXED)
     batch = office.written(drafted(office))
     lodge(office, change)
-    assert ("Do not send the file" in client_of(office.maker).get(batch.get_absolute_url()).text) == is_warned
-    assert findings_of(batch, "warning") == [(1, "mandate-changed")] * is_warned
+    assert (
+        "Do not send the file" in client_of(office.maker).get(batch.get_absolute_url()).text
+    ) == is_stopped
+    assert findings_of(batch) == [(1, "mandate-changed")] * is_stopped
+    lodge(office, FIXED if change is CANCEL else AMEND)
+    assert findings_of(batch) == []
 
 
 def test_a_flag_lasts_while_any_return_that_raised_it_stands(office):

@@ -14,36 +14,11 @@ from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
 from mandates.models import Mandate
 from mandates.starting import move_starts
+from tests.mandates.support import ACCEPTED, REJECTED, UMRN
 from tests.office import attach, client_of, findings_of, fresh, image, rows_of, table, zipped
 
-UMRN = "SCBL0000000012345678"
-ACCEPTED, REJECTED = (
-    Outcome(Status.ACCEPTED, bank_reference=UMRN),
-    Outcome(Status.REJECTED, reason="Signature differs"),
-)
-AMEND, CANCEL = ({"Request": action, "UMRN": UMRN} for action in ("Amend", "Cancel"))
-
-
-@pytest.fixture
-def india(office):
-    return office.add_profile("scb-mandate")
-
-
-@pytest.fixture
-def draft(office, india):
-    def make(*changes, **more):
-        usual = {"Mandate reference": "LN1", "Account name": "Meera Iyer", "Account number": "004301572218"}
-        usual |= {"MICR code": "600229003", "Account type": "SAVINGS", "Mandate type": "V", "Amount": "5000"}
-        usual |= {"Start date": str(india.today()), "End date": str(india.today() + timedelta(40))}
-        return office.draft(table(*(usual | each for each in changes or [{}])), profile=india, **more)
-
-    return make
-
-
-@pytest.fixture
-def active(office, draft):
-    office.confirm(office.sent(draft()), (2, ACCEPTED))
-    return Mandate.objects.get()
+AMEND = {"Request": "Amend", "UMRN": UMRN}
+CANCEL = {"Request": "Cancel", "UMRN": UMRN}
 
 
 def test_a_mandate_is_pending_from_submission_and_active_with_its_umrn_once_two_people_say_so(office, draft):
@@ -91,7 +66,9 @@ def test_an_amendment_changes_the_record_only_when_the_bank_accepts_it(office, d
     assert (fresh(active).values["amount"], fresh(active).bank_reference) == ("8000.00", UMRN)
 
     terms = terms_of(accepted)
-    assert terms.kind.remarks(terms, rows_of(accepted))[2].changes == [("Amount", "5000.00", "8000.00")]
+    assert terms.kind.remarks(terms, rows_of(accepted))[2].changes == [
+        ("Amount", "INR 5,000.00", "INR 8,000.00")
+    ]
 
 
 def test_a_corrected_outcome_puts_the_record_right(office, draft, active):
@@ -154,6 +131,14 @@ def test_the_list_finds_a_mandate_and_knows_what_expires(office, active, days_pa
     days_pass(41)
     client = client_of(office.auditor)
     assert [listed(f"state={state}") for state in ("active", "soon", "expired")] == [False, False, True]
+
+
+def test_what_expires_first_is_listed_first(office, india, draft):
+    ends = {f"LN{days}": str(india.today() + timedelta(days)) for days in (10, 60, 61, 0)}
+    office.submitted(draft(*({"Mandate reference": key, "End date": end} for key, end in ends.items())))
+    Mandate.objects.update(state="active")
+    listed = client_of(office.auditor).get("/mandates/mandate/?state=soon").context["cl"].result_list
+    assert [mandate.reference for mandate in listed] == ["LN0", "LN10", "LN60"]
 
 
 def test_a_late_approval_is_warned_of_and_one_action_moves_the_dates(office, india, draft, days_pass):
@@ -267,6 +252,24 @@ def test_a_result_with_a_misshapen_umrn_flags_the_mandate(office, draft):
     batch = office.confirm(office.sent(draft()), (2, Outcome(Status.ACCEPTED, bank_reference="12345")))
     for record in (batch, Mandate.objects.get()):
         assert "12345 is no UMRN" in client_of(office.maker).get(record.get_absolute_url()).text
+
+
+def test_results_are_doubted_before_anyone_confirms_them(office, draft, active):
+    sound = "SCBL0000000000000001"
+    references = {2: sound, 3: sound, 4: UMRN, 5: "12345", 6: "", 7: "SCBL0000000000000002"}
+    additions = ({"Mandate reference": f"NEW{number}"} for number in range(5))
+    batch = office.sent(draft(*additions, CANCEL))
+    outcomes = {number: ACCEPTED._replace(bank_reference=each) for number, each in references.items()}
+    doubts_about = kind_named(batch.kind).doubts_about
+
+    assert list(doubts_about(batch, outcomes)) == [
+        f"Rows 2 and 3 both have the bank's reference {sound}.",
+        f"Row 4: Mandate LN1 of Meera Iyer already has the bank's reference {UMRN}.",
+        "Row 5: 12345 is no UMRN, which is 4 capital letters and 16 digits.",
+        "Row 6 has no bank's reference, which is needed to amend or cancel the mandate.",
+        f"Row 7 was sent for {UMRN}, and this result is for SCBL0000000000000002.",
+    ]
+    assert list(doubts_about(batch, {2: outcomes[2], 3: REJECTED, 7: ACCEPTED})) == []
 
 
 def test_loading_a_mandate_needs_its_umrn(draft):

@@ -1,19 +1,22 @@
 """The bank's codes, and other words that people use for them."""
 
-ACTIONS = {"A": "Addition", "T": "Amendment", "D": "Cancellation"}
+ADD, AMEND, CANCEL = "A", "T", "D"
+ACTIONS = {ADD: "Addition", AMEND: "Amendment", CANCEL: "Cancellation"}
 ACTION_WORDS = {
-    **dict.fromkeys(("add", "new", "create"), "A"),
-    **dict.fromkeys(("amend", "change", "modify"), "T"),
-    **dict.fromkeys(("cancel", "delete", "deletion"), "D"),
+    **dict.fromkeys(("add", "new", "create"), ADD),
+    **dict.fromkeys(("amend", "change", "modify"), AMEND),
+    **dict.fromkeys(("cancel", "delete", "deletion"), CANCEL),
 }
-CHANGES = frozenset("TD")
+CHANGES = frozenset({AMEND, CANCEL})
 
-MANDATE_TYPES = {"F": "Fixed", "V": "Variable"}
+FIXED, VARIABLE = "F", "V"
+MANDATE_TYPES = {FIXED: "Fixed", VARIABLE: "Variable"}
 MANDATE_TYPE_WORDS = {
-    **dict.fromkeys(("fixed amount", "fixed mandate"), "F"),
-    **dict.fromkeys(("variable amount", "variable mandate", "maximum", "maximum amount"), "V"),
+    **dict.fromkeys(("fixed amount", "fixed mandate"), FIXED),
+    **dict.fromkeys(("variable amount", "variable mandate", "maximum", "maximum amount"), VARIABLE),
 }
 
+ONE_OFF, DEFINED_DAYS = "O", "X"
 FREQUENCIES = {
     "D": "Daily",
     "W": "Weekly",
@@ -24,8 +27,8 @@ FREQUENCIES = {
     "U": "Every four months",
     "H": "Half-yearly",
     "Y": "Yearly",
-    "O": "One-off",
-    "X": "Defined days",
+    ONE_OFF: "One-off",
+    DEFINED_DAYS: "Defined days",
 }
 # Not "bi-weekly" or "bi-monthly": each has two meanings.
 FREQUENCY_WORDS = {
@@ -36,7 +39,7 @@ FREQUENCY_WORDS = {
     "every 4 months": "U",
     **dict.fromkeys(("every six months", "every 6 months", "semi-annual", "semi-annually"), "H"),
     **dict.fromkeys(("annual", "annually", "every year"), "Y"),
-    **dict.fromkeys(("once", "one time"), "O"),
+    **dict.fromkeys(("once", "one time"), ONE_OFF),
 }
 
 TRANSACTION_TYPES = {"S": "Standard Chartered", "C": "Another bank", "B": "Partner bank in China"}
@@ -52,9 +55,16 @@ CUSTOMER_ID_TYPE_WORDS = {
     **dict.fromkeys(("trade license", "trade license number"), "TRDLN"),
 }
 
-DDA_TYPES = {"DDMU": "Unconfirmed", "DDMC": "Confirmed", "DDMP": "Paper"}
-DDA_TYPE_WORDS = {"paper based": "DDMP"}
+ON_PAPER = "DDMP"
+DDA_TYPES = {"DDMU": "Unconfirmed", "DDMC": "Confirmed", ON_PAPER: "Paper"}
+DDA_TYPE_WORDS = {"paper based": ON_PAPER}
 
-PROXY_TYPES = {"CTA": "Account", "CTE": "E-mail", "CTM": "Mobile", "CTF": "FPS ID"}
-PROXY_TYPE_WORDS = {"account number": "CTA", "e-mail address": "CTE", "mobile number": "CTM", "fps": "CTF"}
-PROXIES = frozenset(PROXY_TYPES) - {"CTA"}
+BY_ACCOUNT, BY_EMAIL, BY_MOBILE, BY_FPS_ID = "CTA", "CTE", "CTM", "CTF"
+PROXY_TYPES = {BY_ACCOUNT: "Account", BY_EMAIL: "E-mail", BY_MOBILE: "Mobile", BY_FPS_ID: "FPS ID"}
+PROXY_TYPE_WORDS = {
+    "account number": BY_ACCOUNT,
+    "e-mail address": BY_EMAIL,
+    "mobile number": BY_MOBILE,
+    "fps": BY_FPS_ID,
+}
+PROXIES = frozenset(PROXY_TYPES) - {BY_ACCOUNT}

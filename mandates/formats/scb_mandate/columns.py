@@ -6,13 +6,14 @@ from typing import Any
 
 from bankops.records.fields import Code, Field
 from bankops.records.rows import Settings
+from mandates.formats.scb_mandate.codes import CHANGES, DEFINED_DAYS, ONE_OFF
 from mandates.formats.scb_mandate.fields import CodeList, MarketCode
 from mandates.formats.scb_mandate.headings import ALIASES, GROUPS
 from mandates.formats.scb_mandate.india import IFSC
-from mandates.formats.scb_mandate.layout import DETAIL
+from mandates.formats.scb_mandate.layout import DETAIL_FIELDS
 from mandates.formats.scb_mandate.markets import Market, currency_of, market_of, takes_changes
 
-_DECLARED = {field.key: field for field in DETAIL.fields}
+# The setting that may hold a profile's own list of codes, by field.
 _OWN_LISTS = {
     "account_type": "account_types",
     "purpose": "purposes",
@@ -22,6 +23,7 @@ _OWN_LISTS = {
 
 _BANK_OR_IFSC = {"pattern": rf"\d+|{IFSC.pattern}", "upper_case": True}
 _UMRN = {"label": "UMRN", "help": "The clearing house's reference for the mandate."}
+# How fields differ from the layout, by market and field. "" stands for a market that is not known.
 _IN_MARKET: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
     "": {"bank": {**_BANK_OR_IFSC, "required": False}},
     "IN": {
@@ -52,7 +54,7 @@ _IN_MARKET: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
 def columns(settings: Settings) -> list[Field]:
     market = market_of(settings)
     fields = {
-        key: replace(_DECLARED[key], group=group, aliases=ALIASES.get(key, ()))
+        key: replace(DETAIL_FIELDS[key], group=group, aliases=ALIASES.get(key, ()))
         for group, keys in GROUPS.items()
         for key in keys
     }
@@ -71,27 +73,29 @@ def _changes(settings: Settings, market: Market) -> Iterator[tuple[str, Mapping[
     yield from _IN_MARKET.get(market.code, {}).items()
     for key in ("amount", "minimum_amount"):
         yield key, {"currency": currency_of(settings)}
-    for key in _DECLARED:
+    for key in DETAIL_FIELDS:
         if not market.uses(key):
             yield key, {"offered": False, "required": False, "automatic": False, "applies": ()}
     if not takes_changes(settings):
-        yield from ((key, {"offered": False}) for key in ("action", "bank_reference"))
+        yield "action", {"offered": False}
+        yield "bank_reference", {"offered": False}
     if not market.may_be("HK"):
         yield "reason_code", {"offered": False}
 
 
 def _withheld_codes(settings: Settings, market: Market) -> dict[str, dict[str, str]]:
+    """By field and code: why the code cannot be used here."""
     withheld: dict[str, dict[str, str]] = {"action": {}, "frequency": {}, "transaction_type": {}}
     if not takes_changes(settings):
         withheld["action"] = dict.fromkeys(
-            "TD",
+            CHANGES,
             "The bank amends and cancels by file only in India and Hong Kong, and elsewhere may take this "
             "for a new mandate. If it has told you otherwise, turn on the setting allow_changes.",
         )
     if not market.may_be("HK"):
-        withheld["frequency"]["O"] = "This frequency is for Hong Kong eDDA only. Choose another."
+        withheld["frequency"][ONE_OFF] = "This frequency is for Hong Kong eDDA only. Choose another."
     if not market.may_be("AE"):
-        withheld["frequency"]["X"] = "This frequency is for the UAE only. Choose another."
+        withheld["frequency"][DEFINED_DAYS] = "This frequency is for the UAE only. Choose another."
     if not market.may_be("CN"):
         withheld["transaction_type"]["B"] = "Partner banks are in China only. Use C for another bank."
     if market.code == "CN":

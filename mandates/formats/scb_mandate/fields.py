@@ -46,7 +46,7 @@ class MandateAmount(Amount):
 
     def decimals_for(self, currency: str) -> int | None:
         decimals = super().decimals_for(currency) if currency else None
-        return decimals and min(decimals, _MOST_DECIMALS)
+        return None if decimals is None else min(decimals, _MOST_DECIMALS)
 
     def scaled(self, text: str, decimals: int | None) -> str:
         whole, _, fraction = text.strip().partition(".")
@@ -57,8 +57,8 @@ class MandateAmount(Amount):
         return super().scaled(text, decimals)
 
     def decode(self, text: str) -> str:
-        """What passes can be added up for the trailer."""
-        return self.scaled(text, None) and text.strip()
+        """As written, but refused here if it could not be added up for the trailer."""
+        return text.strip() if self.scaled(text, None) else ""
 
     def describe(self) -> str:
         return f"a number of up to {_WHOLE_DIGITS} digits, then the currency's decimals"

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings, error, warning
+from mandates.formats.scb_mandate.codes import AMEND
 from mandates.formats.scb_mandate.layout import DOCUMENT_KEYS
 from mandates.formats.scb_mandate.scans import SCAN_ENDINGS
 
@@ -32,11 +33,11 @@ def umrn_shape(settings: Settings, mandate: Row) -> Iterator[Finding]:
 
 def judge_amendment(settings: Settings, held: Mapping[str, str], amendment: Row) -> Iterator[Finding]:
     """For whoever knows the mandate as it stands at the bank: a file alone does not show it."""
-    if settings["market"] != "IN" or amendment["action"] != "T":
+    if settings["market"] != "IN" or amendment["action"] != AMEND:
         return
-    for key in ("bank", "name"):
+    for key, essence_of in (("bank", _bank_in), ("name", _plain_name)):
         before, after = held.get(key, ""), amendment[key]
-        if before and after and _identity(key, before) != _identity(key, after):
+        if before and after and essence_of(before) != essence_of(after):
             message = (
                 f"An amendment cannot usually change the payer's {key}. "
                 "Cancel the mandate and add a new one instead."
@@ -44,11 +45,13 @@ def judge_amendment(settings: Settings, held: Mapping[str, str], amendment: Row)
             yield warning(amendment, key, "not-amendable", message)
 
 
-def _identity(key: str, value: str) -> str:
-    if key == "name":
-        return " ".join(value.casefold().replace(".", " ").split())
-    # A MICR code is city, bank and branch, three digits each; an IFSC begins with the bank.
-    return value[3:6] if value.isdigit() and len(value) == _MICR_LENGTH else value[:4]
+def _plain_name(name: str) -> str:
+    return " ".join(name.casefold().replace(".", " ").split())
+
+
+def _bank_in(code: str) -> str:
+    """A MICR code is city, bank and branch, three digits each. An IFSC begins with the bank."""
+    return code[3:6] if code.isdigit() and len(code) == _MICR_LENGTH else code[:4]
 
 
 def count_scans(settings: Settings, mandate: Row) -> Sequence[Finding]:

@@ -8,7 +8,7 @@ from mandates.formats.scb_mandate.fields import AccountOrProxy, FileName, Mandat
 DOCUMENT_KEYS = tuple(f"document_{n}" for n in range(1, 6))
 
 _IS_CHANGE = (When("action", codes.CHANGES),)
-_IS_FIXED = (When("mandate_type", {"F"}),)
+_IS_FIXED = (When("mandate_type", {codes.FIXED}),)
 _IS_EDDA = (When("edda", {"Y"}),)
 
 # fmt: off
@@ -44,7 +44,7 @@ DETAIL = DelimitedRecord(
          help="Of a fixed mandate: from the start date to the end date."),
     Reference("transaction_id", "Transaction Id/Mandate Issued For", 10, label="Transaction ID",
               help="Its use depends on the country."),
-    MarketCode("action", "Mandate Flag", 1, label="Request", default="A",
+    MarketCode("action", "Mandate Flag", 1, label="Request", default=codes.ADD,
                choices=codes.ACTIONS, synonyms=codes.ACTION_WORDS),
     MarketCode("mandate_type", "Mandate Type", 1, label="Mandate type", required=True,
                choices=codes.MANDATE_TYPES, synonyms=codes.MANDATE_TYPE_WORDS,
@@ -79,9 +79,9 @@ DETAIL = DelimitedRecord(
     Quantity("debits_allowed", "Debit Request Instance Allowed", 3, label="Number of debits",
              help="How many debits the mandate allows. A Hong Kong eDDA needs it."),
     Quantity("defined_days", "DDR Defined Days", 5, label="Days between debits", required=True,
-             applies=(*_IS_FIXED, When("frequency", {"X"}))),
+             applies=(*_IS_FIXED, When("frequency", {codes.DEFINED_DAYS}))),
     MandateAmount("minimum_amount", "DD Minimum Amount", label="Minimum amount", zero_allowed=True,
-                  applies=(When("mandate_type", {"V"}),), help="Left empty, the bank takes zero."),
+                  applies=(When("mandate_type", {codes.VARIABLE}),), help="Left empty, the bank takes zero."),
     Digits("originator_code", "Originator Identification Code", 9, label="Originator code"),
     MarketCode("customer_id_type", "Customer ID Type", 5, label="Customer ID type",
                choices=codes.CUSTOMER_ID_TYPES, synonyms=codes.CUSTOMER_ID_TYPE_WORDS),
@@ -112,6 +112,7 @@ DETAIL = DelimitedRecord(
                help="What identifies the payer. Left empty, an account number is expected."),
 )
 # fmt: on
+DETAIL_FIELDS = {field.key: field for field in DETAIL.fields}
 
 TRAILER = DelimitedRecord(
     "trailer record",

@@ -27,7 +27,7 @@ class _Tally:
     count: int = 0
     total: Decimal = Decimal()
     total_is_known: bool = True
-    keys: set[str] = field(default_factory=set)
+    keys: set[str] = field(default_factory=set)  # of the fields in use, which hint at the market
 
 
 def is_mandate_file(document: Document) -> bool:
@@ -152,7 +152,9 @@ def _likely_market(keys: set[str], document: Document) -> str:
     currency = document.settings["currency"]
     if currency == "CNY" and "edda" in keys:  # Hong Kong clears renminbi too
         return "HK"
-    if at_home := [code for code, market in MARKETS.items() if currency and market.currency == currency]:
-        return at_home[0]
-    possible = {code for code, market in MARKETS.items() if market.currency and all(map(market.uses, keys))}
-    return possible.pop() if len(possible) == 1 else ""
+    countries = [market for market in MARKETS.values() if market.currency]
+    for market in countries:
+        if market.currency == currency:
+            return market.code
+    possible = [market.code for market in countries if all(map(market.uses, keys))]
+    return possible[0] if len(possible) == 1 else ""

@@ -10,7 +10,7 @@ from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings, error, note, warning
 from bankops.records.table import FileRule, Rule, Table
 from mandates.formats.scb_mandate import hong_kong, india, uae
-from mandates.formats.scb_mandate.codes import CHANGES
+from mandates.formats.scb_mandate.codes import CHANGES, FIXED
 from mandates.formats.scb_mandate.columns import columns
 from mandates.formats.scb_mandate.markets import ONLY_IN, currency_of, market_of
 
@@ -38,7 +38,8 @@ def table(settings: Settings) -> Table:
     if market.code == "IN":
         rules.append(india.umrn_shape)
     if market.may_be("HK"):
-        rules += [hong_kong.bank_or_proxy, hong_kong.edda_rules, hong_kong.identity_rules]
+        rules += [hong_kong.bank_or_proxy, hong_kong.proxy_fits_its_type]
+        rules += [hong_kong.edda_rules, hong_kong.identity_rules]
     if market.code == "HK":
         rules += [hong_kong.bank_code_shape, hong_kong.change_has_reason]
     if market.may_be("AE"):
@@ -85,12 +86,12 @@ def dates_in_order(settings: Settings, mandate: Row) -> Iterator[Finding]:
     if end and end < start:
         yield error(mandate, "end_date", "ends-before-start", "The end date is before the start date.")
     elif value and (value < start or (end and value > end)):
-        message = "The value date must be from the start date to the end date."
+        message = "This must be from the start date to the end date."
         yield error(mandate, "value_date", "outside-mandate", message)
 
 
 def fixed_has_frequency(settings: Settings, mandate: Row) -> Iterator[Finding]:
-    if mandate["mandate_type"] == "F" and "frequency" not in mandate:
+    if mandate["mandate_type"] == FIXED and "frequency" not in mandate:
         yield error(mandate, "frequency", "missing", "A fixed mandate needs a frequency. Fill it in.")
 
 
@@ -98,16 +99,17 @@ def account_shape(settings: Settings, mandate: Row) -> Iterator[Finding]:
     account = mandate["account"]
     if not account or account.isdigit() or not hong_kong.is_by_account(mandate):
         return
-    if "@" in account:
+    if settings["market"] == "HK" and (unnamed_proxy := hong_kong.unnamed_proxy(mandate)):
+        yield unnamed_proxy
+    elif "@" in account:
         message = (
             "This is an e-mail address, which only a Hong Kong eDDA with proxy type CTE can use. "
             "Give the account number."
         )
         yield error(mandate, "account", "not-an-account", message)
     elif not account.isalnum() or account.isalpha():
-        yield warning(
-            mandate, "account", "odd-account", "This does not look like an account number. Check it."
-        )
+        message = "This does not look like an account number. Check it."
+        yield warning(mandate, "account", "odd-account", message)
     elif len(account) >= _SHORTEST_IBAN and _IBAN_START.match(account) and account[:2] == settings["market"]:
         from stdnum import iban  # few markets need it
 
@@ -131,10 +133,10 @@ def seldom_used_fields(settings: Settings, mandate: Row) -> Iterator[Finding]:
     if "unused_micr" in mandate:
         message = "The bank does not use this field. The payer's bank is named in Debit ACH Bank."
         yield warning(mandate, "unused_micr", "not-applicable", message)
-    if "debtor_currency" in mandate and (ours := currency_of(settings)) not in (
-        "",
-        mandate["debtor_currency"],
-    ):
+    if "debtor_currency" not in mandate:
+        return
+    ours = currency_of(settings)
+    if ours and ours != mandate["debtor_currency"]:
         message = f"Your account is in {ours}, and the amount is checked and totalled in {ours}. Check both."
         yield warning(mandate, "debtor_currency", "other-currency", message)
 

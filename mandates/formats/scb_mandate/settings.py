@@ -69,9 +69,8 @@ SETTINGS = (
 def check_settings(settings: Settings) -> Iterator[Finding]:
     market = market_of(settings)
     if market.code and not market.currency and "currency" not in settings:
-        yield error(
-            settings, "currency", "missing-setting", "For this market, Currency (currency) is needed."
-        )
+        message = "For this market, Currency (currency) is needed."
+        yield error(settings, "currency", "missing-setting", message)
     if "image_file" not in settings:
         return
     if not market.may_be("IN"):

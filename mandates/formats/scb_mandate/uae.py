@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, Settings, error
+from mandates.formats.scb_mandate.codes import DEFINED_DAYS, FIXED, VARIABLE
 
 
 def terms_agree(settings: Settings, mandate: Row) -> Iterator[Finding]:
-    kind = mandate["mandate_type"]
-    if kind == "F" and mandate["frequency"] == "X" and mandate["defined_days"] == "0":
+    mandate_type = mandate["mandate_type"]
+    if mandate_type == FIXED and mandate["frequency"] == DEFINED_DAYS and mandate["defined_days"] == "0":
         yield error(mandate, "defined_days", "bad-number", "Debits must be at least one day apart.")
-    if kind == "V" and "amount" in mandate and mandate.decimal("minimum_amount") > mandate.decimal("amount"):
+    has_maximum = mandate_type == VARIABLE and "amount" in mandate
+    if has_maximum and mandate.decimal("minimum_amount") > mandate.decimal("amount"):
         message = "The minimum is above the amount, which is the mandate's maximum. Correct one of them."
         yield error(mandate, "minimum_amount", "above-maximum", message)
