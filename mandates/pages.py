@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
@@ -24,7 +24,7 @@ from bankops.filters import count_of
 from bankops.pages import Request, form_data, page, posted, posted_number, show
 from bankops.records.findings import Severity
 from bankops.refusal import Refused
-from mandates.finding import action_of, is_uob
+from mandates.finding import action_of, is_uob, scope_of
 from mandates.formats.scb_mandate.codes import ACTIONS, CANCEL
 from mandates.instalments import coming_days, draft_collections
 from mandates.kinds import LodgedMandates, MandateRequests, request_for
@@ -130,14 +130,21 @@ def cancel_page(request: Request, mandate_id: int) -> HttpResponse:
 
 @page(Role.MAKER)
 def due_page(request: Request) -> HttpResponse:
-    coming = [(profile, coming_days(profile).items()) for profile in collecting_profiles(request.user)]
-    with_instalments = [(profile, days) for profile, days in coming if days]
-    return show(request, "mandates/due.html", "Collections that are due", coming=with_instalments)
+    """Profiles that share a creditor account share its mandates, so each account is listed once."""
+    profiles = collecting_profiles(request.user).annotate(held=Count("mandates")).order_by("-held", "name")
+    by_account: dict[str, list[BankProfile]] = {}
+    for profile in profiles:
+        by_account.setdefault(scope_of(profile), []).append(profile)
+    accounts = []
+    for sharing in by_account.values():
+        if days := coming_days(sharing[0]):
+            accounts.append((sharing, days))
+    return show(request, "mandates/due.html", "Collections that are due", accounts=accounts)
 
 
 @page(Role.MAKER, post_only=True)
-def draft_due(request: Request, profile_id: int) -> HttpResponse:
-    profile = get_object_or_404(collecting_profiles(request.user), pk=profile_id)
+def draft_due(request: Request) -> HttpResponse:
+    profile = get_object_or_404(collecting_profiles(request.user), pk=posted_number(request, "profile"))
     try:
         day = date.fromisoformat(posted(request, "day"))
     except ValueError:
@@ -186,7 +193,7 @@ def _to_whole_form(user: User, mandate: Mandate, kind: BatchKind, action: str) -
 urlpatterns = [
     path("mandate/new/", new_mandate, name="mandate-new"),
     path("mandate/due/", due_page, name="mandates-due"),
-    path("mandate/due/<int:profile_id>/", draft_due, name="mandates-draft-due"),
+    path("mandate/due/draft/", draft_due, name="mandates-draft-due"),
     path("mandate/<int:mandate_id>/", mandate_page, name="mandate"),
     path("mandate/<int:mandate_id>/change/", start_change, name="mandate-change"),
     path("mandate/<int:mandate_id>/cancel/", cancel_page, name="mandate-cancel"),

@@ -82,6 +82,9 @@ document.addEventListener("DOMContentLoaded", () => {
   function checkAsYouGo(form) {
     const visited = new Set(all(".faulty [name]", form).map((input) => input.name));
     let latestTurn = 0;
+    form.addEventListener("input", ({ target }) => {
+      if (target.inputMode === "decimal") showReading(target, "");
+    });
     form.addEventListener("focusout", async ({ target }) => {
       if (!target.dataset.key) return;
       visited.add(target.name);
@@ -91,10 +94,9 @@ document.addEventListener("DOMContentLoaded", () => {
       const answer = await askServer(form);
       if (!answer || turn !== latestTurn) return;
       for (const input of all(".field [data-key]", form)) {
-        const message = answer.messages[input.name];
-        // A field that is yet to come is not nagged about for being empty.
-        if (visited.has(input.name)) showMessage(input, input.validity.badInput ? HALF_A_DATE : message);
-        if (input.name in answer.amounts) showReading(input, input.value && answer.amounts[input.name]);
+        if (!visited.has(input.name)) continue; // it is no fault yet that a later field is empty
+        showMessage(input, input.validity.badInput ? HALF_A_DATE : answer.messages[input.name]);
+        if (input.name in answer.amounts && input !== document.activeElement) showReading(input, answer.amounts[input.name]);
       }
     });
   }

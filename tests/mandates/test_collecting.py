@@ -129,10 +129,10 @@ def test_the_coming_collections_are_listed_by_day_and_drafted_from_the_list(offi
     lodge(office, FIXED, VARIABLE, weekly | {"End date": "2027-01-08"})
     totals = {str(value_date): str(day.total) for value_date, day in coming_days(office.profile).items()}
     assert totals == {"2026-12-21": "5.00", "2026-12-28": "85.00", "2027-01-04": "5.00"}
-    client = client_of(office.maker)
-    drafted = client.post(f"/mandate/due/{office.profile.pk}/", {"day": "2026-12-28"}, follow=True)
+    client, same = client_of(office.maker), office.add_profile("uob", "Same")
+    drafted = client.post("/mandate/due/draft/", {"profile": same.pk, "day": "2026-12-28"}, follow=True)
     assert "SGD 85.00" in drafted.text
-    assert "2 already in a batch" in client.get("/mandate/due/").text
+    assert client.get("/mandate/due/").text.count("2 already in a batch") == 1
 
 
 @pytest.mark.parametrize("since", ["draft", "moved earlier", "paid", "rejected", "by sheet"])
