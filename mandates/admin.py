@@ -50,6 +50,10 @@ class StateFilter(admin.SimpleListFilter):
                 return queryset.filter(state=state)
 
 
+def _lists_expiring(request: HttpRequest) -> bool:
+    return request.GET.get("state") == "soon"
+
+
 def _ending_before(request: HttpRequest, ahead: timedelta) -> Q:
     """Counted from today, which is each bank's own."""
     ending = Q(pk__in=[])
@@ -72,7 +76,7 @@ class MandateAdmin(ListAdmin):
         return mandates_of(person(request))
 
     def get_ordering(self, request: HttpRequest) -> list[str]:
-        return ["end_date"] if request.GET.get("state") == "soon" else []
+        return ["end_date"] if _lists_expiring(request) else []
 
     def buttons(self, request: HttpRequest) -> list[tuple[str, str]]:
         user, buttons = person(request), []
@@ -80,7 +84,10 @@ class MandateAdmin(ListAdmin):
             buttons.append(("New mandate", reverse("mandate-new")))
             if collecting_profiles(user).exists():
                 buttons.append(("Collections due", reverse("mandates-due")))
-        return [*buttons, ("Expiring soon", "?state=soon")]
+        buttons.append(
+            ("All mandates", "?") if _lists_expiring(request) else ("Expiring soon", "?state=soon")
+        )
+        return buttons
 
     @admin.display(description="Name", ordering="name")
     def who(self, mandate: Mandate) -> str:

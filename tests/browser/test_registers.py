@@ -76,7 +76,7 @@ def test_a_mandate_is_typed_approved_sent_with_its_scan_given_its_umrn_amended_a
     expect(maker.field("Scan 2")).to_be_visible()
     maker.look("mandate-form")
     maker.field("Amount").press("Enter")
-    maker.sees("It is not saved yet", "A file is attached")
+    maker.sees("It is not saved yet", "Take off")
     maker.fill({"Account number, again": "004301572218"})
     maker.field("Amount").press("Enter")
     maker.sees("Saved the mandate of Meera Iyer")

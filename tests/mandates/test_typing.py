@@ -12,7 +12,7 @@ from bankops.batches.models import Batch
 from bankops.records.answers import Outcome, Status
 from bankops.records.rows import Row
 from mandates.models import Mandate
-from tests.mandates.support import UMRN
+from tests.mandates.support import UMRN, to_lodge
 from tests.office import attach, client_of, fresh, image, rows_of
 
 
@@ -75,6 +75,17 @@ def test_a_cancellation_repeats_the_mandate_whatever_is_posted_and_however_often
     batch = fresh(Batch.objects.get(state="draft"))
     (row,) = rows_of(batch)
     assert (batch.kind, row["action"], row["bank_reference"], row["amount"]) == (kind, "D", UMRN, "5000.00")
+
+
+def test_a_hong_kong_cancellation_asks_for_its_reason_code_alone(office):
+    hong_kong = office.add_profile("scb-mandate", market="HK", currency="HKD")
+    held = {"UMRN": "HK77", "Account number": "123456789", "Bank": "004", "Mandate type": "V", "Amount": "9"}
+    held |= {"Start date": "2020-01-01", "End date": "2099-01-01"}
+    office.written(to_lodge(office, held, profile=hong_kong))
+    client, address = client_of(office.maker), f"/mandate/{Mandate.objects.get().pk}/cancel/"
+    assert [bound.name for bound in client.get(address).context["form"].visible_fields()] == ["reason_code"]
+    client.post(address, {"token": uuid.uuid4(), "reason_code": "C003"})
+    assert rows_of(fresh(Batch.objects.get(state="draft")))[0]["reason_code"] == "C003"
 
 
 def test_a_cancellation_that_lacks_its_umrn_opens_the_whole_form(office, draft):

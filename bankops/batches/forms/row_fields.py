@@ -1,7 +1,7 @@
 """The inputs for one row, or for one line under it: its fields, its secret numbers and its attached files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django import forms
@@ -58,10 +58,14 @@ class RowFields(DeclaredForm):
                 row[key] = _without_grouping(field, row[key], field.currency_in({**(parent or {}), **row}))
         return row
 
+    def mark_faulty(self, keys: Iterable[str]) -> None:
+        """Before anything has been typed."""
+        self.faulty_keys = {f"{key}_file" if key in self._attachment_keys else key for key in keys}
+
     def add_error(self, field: str | None, error: Any) -> None:
         if field in self._attachment_keys:
-            typed_under = dict(zip(self._attachment_keys, self._keys_with_files(), strict=False))
-            field = f"{typed_under.get(field, field)}_file"
+            chosen_under = dict(zip(self._attachment_keys, self._keys_with_files(), strict=False))
+            field = f"{chosen_under.get(field, field)}_file"
         super().add_error(field, error)
 
     def ask_twice(self, key: str) -> None:
@@ -93,7 +97,7 @@ class RowFields(DeclaredForm):
         upload = forms.FileField(label=self.declared[key].title, required=False)
         self.add_input(key, "file", upload)
         if name:
-            upload.help_text = "A file is attached. Choose another only to replace it."
+            upload.help_text = "Choose a file only to replace the one below."
             remove = forms.BooleanField(label=f"Take off {mask_numbers(name)}", required=False)
             self.add_input(key, "remove", remove)
 

@@ -92,7 +92,7 @@ def edit_page(request: Request, batch_id: int, row_id: int) -> HttpResponse:
             return _saved(request, batch, form)
     else:
         revision = stored.revision
-        form.main.faulty_keys = {each.key for each in findings if each.severity == Severity.ERROR}
+        form.main.mark_faulty(each.key for each in findings if each.severity == Severity.ERROR)
     title = f"Edit row {stored.number} of batch {batch.pk}"
     return show_batch(
         request, batch, _FORM, title, form=form, stored=stored, revision=revision, findings=findings
