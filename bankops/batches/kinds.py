@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from bankops.audit.trail import Change
 from bankops.batches.models import Attachment, BankFile, BankProfile, Batch, BatchRow, RowStatus
+from bankops.records.answers import Outcome
 from bankops.records.fields import Unique
 from bankops.records.files import prepare_settings
 from bankops.records.findings import Finding
@@ -204,6 +205,10 @@ class BatchKind(Hooks):
     def starting_row(self, terms: Terms, asked: Mapping[str, str]) -> Row | None:
         """What a new row's form is filled with, given the query of its address."""
         return None
+
+    def doubts_about(self, batch: Batch, outcomes: Mapping[int, Outcome]) -> Iterable[str]:
+        """What looks wrong in results, by row number, that someone typed or mapped and are yet to count."""
+        return ()
 
     def panel_context(self, terms: Terms, batch: Batch) -> Mapping[str, object]:
         return {}

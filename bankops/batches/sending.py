@@ -9,6 +9,7 @@ from bankops.batches.kinds import announce, terms_of
 from bankops.batches.models import BankFile, Batch, Hold, State
 from bankops.batches.states import changing, locked, log, move, require
 from bankops.encryption import files
+from bankops.records.findings import Severity
 from bankops.refusal import Refused
 
 taking_by_hand = Signal()  # under the lock of a `batch` that is yet to be sent. A receiver may refuse
@@ -56,8 +57,15 @@ def release(batch: Batch) -> None:
 
 
 def refuse_if_at_risk(batch: Batch) -> None:
-    if found := retries_at_risk(batch):
-        raise Refused(f"This file must not be sent: cancel the batch. {found}")
+    if reason := why_at_risk(batch):
+        raise Refused(f"This file must not be sent: cancel the batch. {reason}")
+
+
+def why_at_risk(batch: Batch) -> str:
+    """A file is written only without errors, so any that it has now come from a register that has changed."""
+    if error := batch.findings.filter(severity=Severity.ERROR).order_by("row").first():
+        return f"Row {error.row}: {error.message}"
+    return retries_at_risk(batch)
 
 
 def set_sent(batch: Batch) -> None:

@@ -125,7 +125,7 @@ def test_a_sheet_goes_through_two_people_to_the_bank_and_its_answer_comes_back(d
     maker.drop(cut)
     maker.sees("damaged or incomplete", "no trailer")
     maker.look("answer-damaged")
-    maker.click("All answers")
+    maker.click("Upload another")
     maker.look("answers")
     maker.drop(fate)
     maker.sees("3 paid, 1 rejected")

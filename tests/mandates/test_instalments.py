@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from bankops.batches import cancelling, retries
+from bankops.batches import cancelling, retries, sending
 from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
 from mandates.instalments import draft_collections
@@ -163,8 +163,12 @@ def test_a_file_not_yet_sent_is_checked_again_when_its_mandate_changes(office, c
         "Do not send the file" in client_of(office.maker).get(batch.get_absolute_url()).text
     ) == is_stopped
     assert findings_of(batch) == [(1, "mandate-changed")] * is_stopped
+    if is_stopped:
+        with pytest.raises(Refused, match="must not be sent"):
+            sending.download(batch.pk, office.maker)
     lodge(office, FIXED if change is CANCEL else AMEND)
     assert findings_of(batch) == []
+    assert sending.download(batch.pk, office.maker)[1]
 
 
 def test_a_flag_lasts_while_any_return_that_raised_it_stands(office):

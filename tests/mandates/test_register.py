@@ -3,6 +3,7 @@ import zipfile
 from datetime import timedelta
 
 import pytest
+from django.urls import reverse
 
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import decide
@@ -270,6 +271,16 @@ def test_results_are_doubted_before_anyone_confirms_them(office, draft, active):
         f"Row 7 was sent for {UMRN}, and this result is for SCBL0000000000000002.",
     ]
     assert list(doubts_about(batch, {2: outcomes[2], 3: REJECTED, 7: ACCEPTED})) == []
+
+
+def test_a_doubtful_umrn_is_queried_with_its_typist_and_then_shown_to_the_checker(office, draft):
+    batch = office.sent(draft())
+    client, address = client_of(office.maker), reverse("row-result", args=[batch.pk, batch.rows.get().pk])
+    typed = {"status": "accepted", "bank_reference": "12345"}
+    assert "12345 is no UMRN" in client.post(address, typed).text
+    assert not Proposal.objects.exists()
+    client.post(address, typed | {"is_sure": "on"})
+    assert "12345 is no UMRN" in client_of(office.checker).get(Proposal.objects.get().get_absolute_url()).text
 
 
 def test_loading_a_mandate_needs_its_umrn(draft):

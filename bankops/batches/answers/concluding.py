@@ -11,7 +11,7 @@ from bankops.approvals.proposals import Action, propose
 from bankops.batches.answers import status_sheets
 from bankops.batches.answers.applying import apply
 from bankops.batches.answers.precedence import FAILED
-from bankops.batches.answers.results import Results
+from bankops.batches.answers.results import Results, shortened
 from bankops.batches.kinds import kind_named
 from bankops.batches.models import AppliedAnswer, Batch, BatchRow, ReturnedFile
 from bankops.batches.states import locked
@@ -73,6 +73,9 @@ def _ask_second_person(
         returned.message = "The same file is already waiting for a second person."
         returned.save()
         return
+    for batch in batches:
+        doubts = kind_named(batch.kind).doubts_about(batch, results.outcomes[batch.pk])
+        results.notes += shortened(list(doubts))
     proposed = files.store("results.json", results.dumps())
     proposed.save()
     returned.results, returned.title, returned.notes = proposed, results.title, results.notes

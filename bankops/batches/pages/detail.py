@@ -17,7 +17,6 @@ from bankops.audit.models import Entry
 from bankops.batches import deadlines, policies
 from bankops.batches.archive import archive
 from bankops.batches.attachments import takes_attachments
-from bankops.batches.attempts import retries_at_risk
 from bankops.batches.cancelling import CANCELLABLE, may_be_at_bank
 from bankops.batches.drafting import why_not_replaceable
 from bankops.batches.kinds import Terms, terms_of
@@ -28,6 +27,7 @@ from bankops.batches.pages.findings import finding_groups
 from bankops.batches.pages.listing import listed_rows
 from bankops.batches.pages.steps import marked_to_leave_out
 from bankops.batches.retries import RETRYABLE, retryable
+from bankops.batches.sending import why_at_risk
 from bankops.batches.states import AT_BANK, UNSENT
 from bankops.pages import Request, download, page
 from bankops.records.findings import Severity
@@ -135,7 +135,7 @@ def _about_file(batch: Batch, terms: Terms) -> Context:
     as_of_today = Settings(terms.settings, today=batch.profile.today())
     findings = batch.profile.bank_format.check_settings(as_of_today)
     stale = [each.message for each in findings if each.severity is Severity.ERROR]
-    return {"bank_file": written, "stale": stale, "risk": retries_at_risk(batch)}
+    return {"bank_file": written, "stale": stale, "risk": why_at_risk(batch)}
 
 
 def _about_answers(batch: Batch) -> Context:

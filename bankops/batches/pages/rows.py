@@ -1,5 +1,6 @@
 """One row: as it will be sent, as a form, and its result typed in."""
 
+from django import forms
 from django.contrib import messages
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse, JsonResponse
@@ -12,7 +13,7 @@ from bankops.batches.cancelling import may_be_at_bank
 from bankops.batches.forms.answers import ResultForm
 from bankops.batches.forms.declared import facts_of
 from bankops.batches.forms.rows import RowForm
-from bankops.batches.kinds import terms_of
+from bankops.batches.kinds import kind_named, terms_of
 from bankops.batches.models import Batch, BatchRow, RowStatus, State
 from bankops.batches.pages.attached import with_uploads
 from bankops.batches.pages.common import find_batch, find_draft, show_batch
@@ -117,8 +118,12 @@ def record_result(request: Request, batch_id: int, row_id: int) -> HttpResponse:
         outcome = Outcome(
             Status(said["status"]), reason=said["reason"], bank_reference=said["bank_reference"]
         )
-        messages.success(request, record_by_hand(batch.pk, request.user, stored.number, outcome).message)
-        return redirect(batch)
+        doubts = list(kind_named(batch.kind).doubts_about(batch, {stored.number: outcome}))
+        if not doubts or "is_sure" in request.POST:
+            messages.success(request, record_by_hand(batch.pk, request.user, stored.number, outcome).message)
+            return redirect(batch)
+        form.add_error("bank_reference", " ".join(doubts))
+        form.fields["is_sure"] = forms.BooleanField(label="This is what the bank said", required=False)
     title = f"Record the result of row {stored.number}"
     return show_batch(request, batch, "batches/result.html", title, form=form, stored=stored)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from bankops.records.findings import Severity
 from bankops.records.rows import Values
+from bankops.records.wording import count_of
 
 
 class Refusal(Exception):  # noqa: N818
@@ -98,7 +99,7 @@ class Field:
 
     def describe(self) -> str:
         """What the field takes, for help texts and the manual."""
-        return f"up to {self.length} characters"
+        return f"up to {count_of(self.length, 'character')}"
 
 
 class Constant(NamedTuple):
