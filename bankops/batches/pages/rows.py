@@ -2,13 +2,14 @@
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from bankops.access.models import OPERATORS, Role
 from bankops.batches import drafting, row_store
 from bankops.batches.answers.receiving import record_by_hand
+from bankops.batches.attempts import attempts_at
 from bankops.batches.cancelling import may_be_at_bank
 from bankops.batches.forms.answers import ResultForm
 from bankops.batches.forms.declared import facts_of
@@ -129,9 +130,7 @@ def record_result(request: Request, batch_id: int, row_id: int) -> HttpResponse:
 
 
 def _other_attempts(stored: BatchRow) -> QuerySet[BatchRow]:
-    first = stored.first_attempt_id or stored.pk
-    attempts = BatchRow.objects.filter(Q(pk=first) | Q(first_attempt_id=first))
-    return attempts.exclude(pk=stored.pk).order_by("pk")
+    return attempts_at([stored.first_attempt_id or stored.pk]).exclude(pk=stored.pk).order_by("pk")
 
 
 def _said_so_far(form: RowForm) -> JsonResponse:
