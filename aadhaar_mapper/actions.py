@@ -1,17 +1,15 @@
-"""The operator's six actions, and the flags that NPCI's file has in their place. No Django."""
+"""The operator's six actions, and how they relate to the flags in NPCI's file. No Django."""
 
 from collections.abc import Mapping
 
 from aadhaar_mapper.mapping_rules import Holder, Known, Layout, Request
 
-SEED, MOVE_IN, ENABLE_OD, CLOSE_OD, DEACTIVATE, RESEED = (
-    "seed",
-    "move-in",
-    "enable-od",
-    "close-od",
-    "deactivate",
-    "re-seed",
-)
+SEED = "seed"
+MOVE_IN = "move-in"
+ENABLE_OD = "enable-od"
+CLOSE_OD = "close-od"
+DEACTIVATE = "deactivate"
+RESEED = "re-seed"
 ACTIONS = {
     SEED: "Seed",
     MOVE_IN: "Move in from another bank",
@@ -31,16 +29,11 @@ MAY_HAVE_OD = frozenset({*NEED_NEW_CONSENT, ENABLE_OD})
 
 
 def offered(layout: Layout) -> Mapping[str, str]:
-    return {key: ACTIONS[key] for key in (SEED, DEACTIVATE)} if layout is Layout.NO_FLAGS else ACTIONS
+    return ACTIONS if layout.has_flags else {key: ACTIONS[key] for key in (SEED, DEACTIVATE)}
 
 
-def flags_for(action: str, *, has_od_date: bool) -> Mapping[str, str]:
-    has_od = action == ENABLE_OD or (action in MAY_HAVE_OD and has_od_date)
-    return {
-        "mandate_flag": "Y",
-        "od_flag": "Y" if has_od else "N",
-        "mapping_status": "I" if action == DEACTIVATE else "",
-    }
+def opens_od(action: str, *, has_od_date: bool) -> bool:
+    return action == ENABLE_OD or (action in MAY_HAVE_OD and has_od_date)
 
 
 def effect(known: Known, request: Request) -> str:

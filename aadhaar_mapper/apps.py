@@ -9,6 +9,3 @@ class AadhaarMapperConfig(AppConfig):
     def ready(self) -> None:
         for module in ("kinds", "reconciling"):
             import_module(f"aadhaar_mapper.{module}")
-        from bankops.navigation import Section, add_link
-
-        add_link(Section.RECORDS, "Aadhaar register", "fingerprint", "mappings")

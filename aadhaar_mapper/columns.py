@@ -38,63 +38,55 @@ CONSENT_FILE = Text(
     help="The name of its scan in the zip.",
     aliases=("consent file", "consent scan", "consent form"),
 )
-STATES = {"moved-out": "Moved to another bank", "active": "Active at this bank", "inactive": "Inactive"}
+MOVED_OUT = "moved-out"
+STATES = {MOVED_OUT: "Moved to another bank", "active": "Active at this bank", "inactive": "Inactive"}
 OTHER_IIN = Iin(
     "other_iin",
     "Other bank's IIN",
     9,
     group="Mapping",
-    applies=(When("state", {"moved-out"}),),
+    applies=(When("state", {MOVED_OUT}),),
     help="If you know it.",
 )
 
 
 def for_requests(settings: Settings, table: Table) -> Table:
     """The flags give way to an action. A sheet may still carry them instead."""
-    has_flags = Layout.of(settings) is not Layout.NO_FLAGS
-    choices = actions.offered(Layout.of(settings))
-    action = Code(
-        "action",
-        "Action",
-        10,
-        choices=choices,
-        synonyms={word: key for word, key in actions.ACTION_WORDS.items() if key in choices},
-        aliases=("request",),
-    )
-    of = dict(table.by_key)
-    for key in ("mandate_flag", "od_flag", "mapping_status"):
-        of[key] = replace(of[key], offered=False, required=False)
-    of["consent_date"] = replace(
-        of["consent_date"],
-        automatic=True,
-        help="The day the customer signed. For an OD or a deactivation, the one on record is used.",
-    )
-    if of["od_date"].offered:
-        of["od_date"] = replace(
-            of["od_date"],
-            required=False,
-            applies=(When("action", {"", *actions.MAY_HAVE_OD}),),
-            help="Only where an overdraft is granted.",
-        )
-    if of["previous_iin"].offered:
-        of["previous_iin"] = replace(of["previous_iin"], applies=(When("action", {"", actions.MOVE_IN}),))
-    if has_flags:
-        of["reference"] = references.SentReference.like(of["reference"])
-    fields: list[Field] = [
-        action,
-        of.pop("aadhaar"),
-        CUSTOMER,
-        ACCOUNT,
-        of.pop("consent_date"),
-        CONSENT_FILE,
-        *of.values(),
-    ]
+    chosen = Layout.of(settings)
+    sent = {field.key: _beside_an_action(field) for field in table.fields}
+    rules = list(table.rules)
+    if chosen.has_flags:
+        sent["reference"] = references.SentReference.like(sent["reference"])
+        rules.append(_says_what_to_do)
+    number, consent_date = sent.pop("aadhaar"), sent.pop("consent_date")
     return replace(
         table,
-        fields=fields,
+        fields=[_action(chosen), number, CUSTOMER, ACCOUNT, consent_date, CONSENT_FILE, *sent.values()],
         completers=[*table.completers, references.keep_numbers_out],
-        rules=[*table.rules, *([_says_what_to_do] if has_flags else [])],
+        rules=rules,
     )
+
+
+def _action(chosen: Layout) -> Code:
+    choices = actions.offered(chosen)
+    synonyms = {word: action for word, action in actions.ACTION_WORDS.items() if action in choices}
+    return Code("action", "Action", 10, choices=choices, synonyms=synonyms, aliases=("request",))
+
+
+def _beside_an_action(field: Field) -> Field:
+    """One of NPCI's fields, as it is asked for where an action can fill or rule it out."""
+    match field.key:
+        case "mandate_flag" | "od_flag" | "mapping_status":
+            return replace(field, offered=False, required=False)
+        case "consent_date":
+            words = "The day the customer signed. For an OD or a deactivation, the one on record is used."
+            return replace(field, automatic=True, help=words)
+        case "od_date" if field.offered:
+            applies = (When("action", {"", *actions.MAY_HAVE_OD}),)
+            return replace(field, required=False, applies=applies, help="Only where an overdraft is granted.")
+        case "previous_iin" if field.offered:
+            return replace(field, applies=(When("action", {"", actions.MOVE_IN}),))
+    return field
 
 
 def for_corrections() -> Table:
@@ -105,7 +97,7 @@ def for_corrections() -> Table:
             9,
             required=True,
             choices=STATES,
-            synonyms={"moved": "moved-out"},
+            synonyms={"moved": MOVED_OUT},
             aliases=("status",),
         ),
         layout.AADHAAR,
@@ -144,11 +136,7 @@ def _dates_are_possible(settings: Settings, row: Row) -> Iterator[Finding]:
 
 def _says_what_to_do(settings: Settings, row: Row) -> Iterator[Finding]:
     if not (row.has("action") or (row.has("mandate_flag") and row.has("od_flag"))):
-        yield error(
-            row,
-            "action",
-            "missing",
-            "Say what to do: give the Action, or else both Mandate Flag and OD Flag.",
-        )
+        message = "Say what to do: give the Action, or else both Mandate Flag and OD Flag."
+        yield error(row, "action", "missing", message)
     if "od_date" in row and row["od_flag"] == "N" and not row.has("action"):
         yield warning(row, "od_date", "not-applicable", "With OD Flag N, NPCI may ignore this date.")

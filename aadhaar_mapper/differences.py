@@ -14,6 +14,13 @@ from bankops.records.rows import Row
 from bankops.records.table import Table
 
 _State = Mapping.State
+_TITLES = {
+    "customer": "The customer",
+    "account": "The account",
+    "state": "The state",
+    "od_flag": "OD Flag",
+    "consent_date": "The consent date",
+}
 LIST = Table(
     key="list",
     title="Numbers",
@@ -43,7 +50,7 @@ class Group(NamedTuple):
     title: str
     meaning: str
     button: str = ""
-    kind: str = ""
+    kind: str = ""  # of the batch that the button drafts
 
 
 GROUPS = {
@@ -100,20 +107,22 @@ GROUPS = {
 class Found(NamedTuple):
     group: str
     detail: str
-    mending: Values[str, str]
+    mending: Values[str, str]  # the row that would mend it, less the number
 
 
 def compare(source: str, iin: str, listed: Sequence[Row], record: Mapping | None) -> Found | None:
     """The list's rows for one number, and its record. Either may be absent, but not both."""
-    if source != Comparison.Source.CORE:
-        return _with_npci(iin, listed[0] if listed else None, record)
+    first = listed[0] if listed else None
+    if source == Comparison.Source.NPCI:
+        return _with_npci(iin, first, record)
     if len(listed) <= 1:
-        return _with_core_banking(listed[0] if listed else None, record)
+        return _with_core_banking(first, record)
     chosen = _account_for_benefits(listed, record)
     found = _with_core_banking(chosen, record)
-    return found and found._replace(
-        detail=f"{found.detail} Of its {len(listed)} rows in the list, row {chosen.number} is used."
-    )
+    if found is None:
+        return None
+    which_row = f"Of its {len(listed)} rows in the list, row {chosen.number} is used."
+    return found._replace(detail=f"{found.detail} {which_row}")
 
 
 def _account_for_benefits(listed: Sequence[Row], record: Mapping | None) -> Row:
@@ -126,81 +135,77 @@ def _account_for_benefits(listed: Sequence[Row], record: Mapping | None) -> Row:
 
 def _with_core_banking(listed: Row | None, record: Mapping | None) -> Found | None:
     """The core system says what should be, so NPCI is asked to follow it."""
-    is_active = record is not None and record.state == _State.ACTIVE
-    if listed is None or listed["status"] == "I":
-        if record is None or not is_active:
-            return None
-        detail = "Not in the list." if listed is None else "Closed in the list."
-        if record.has_od:
-            return Found(
-                "od",
-                f"{detail} Its overdraft must be closed before it can be deactivated.",
-                {"action": actions.CLOSE_OD},
-            )
-        return Found("to-deactivate", detail, {"action": actions.DEACTIVATE})
+    active = record if record and record.state == _State.ACTIVE else None
+    if listed is None:
+        return _deactivation(active, "Not in the list.") if active else None
+    if listed["status"] == "I":
+        return _deactivation(active, "Closed in the list.") if active else None
+    if active is None:
+        return _seeding(listed, record)
     details = _pick(listed, "customer", "account")
-    if record is None or not is_active:
-        return _seeding(listed, record, details)
-    if "od_flag" in listed and (listed["od_flag"] == "Y") != record.has_od:
-        mending = (
-            {"action": actions.CLOSE_OD}
-            if record.has_od
-            else {"action": actions.ENABLE_OD, **_pick(listed, "od_date")}
-        )
-        return Found("od", f"OD Flag is {listed['od_flag']} in the list.", details | mending)
-    if differing := [
-        f"The {key} is {value}, not {getattr(record, key) or 'empty'}."
-        for key, value in details.items()
-        if value != getattr(record, key)
-    ]:
-        return Found("details", " ".join(differing), details | {"state": "active"})
-    return None
+    if "od_flag" in listed and listed["od_flag"] != _od_flag(active):
+        if active.has_od:
+            request = {"action": actions.CLOSE_OD}
+        else:
+            request = {"action": actions.ENABLE_OD, **_pick(listed, "od_date")}
+        return Found("od", f"OD Flag is {listed['od_flag']} in the list.", details | request)
+    detail = _what_differs(details, {"customer": active.customer, "account": active.account})
+    return Found("details", detail, details | {"state": "active"}) if detail else None
 
 
-def _seeding(listed: Row, record: Mapping | None, details: dict[str, str]) -> Found:
+def _deactivation(record: Mapping, detail: str) -> Found:
+    if record.has_od:
+        detail += " Its overdraft must be closed before it can be deactivated."
+        return Found("od", detail, {"action": actions.CLOSE_OD})
+    return Found("to-deactivate", detail, {"action": actions.DEACTIVATE})
+
+
+def _seeding(listed: Row, record: Mapping | None) -> Found:
     state = record.state if record else ""
-    previous = listed["previous_iin"] or (record.other_iin if record else "")
-    action = (
-        actions.MOVE_IN
-        if previous or state == _State.MOVED_OUT
-        else actions.RESEED
-        if state == _State.INACTIVE
-        else actions.SEED
-    )
-    mending = details | _pick(listed, "consent_date") | {"action": action, "previous_iin": previous}
+    previous_iin = listed["previous_iin"] or (record.other_iin if record else "")
+    if previous_iin or state == _State.MOVED_OUT:
+        action = actions.MOVE_IN
+    elif state == _State.INACTIVE:
+        action = actions.RESEED
+    else:
+        action = actions.SEED
+    mending = _pick(listed, "customer", "account", "consent_date")
+    mending |= {"action": action, "previous_iin": previous_iin}
     if listed["od_flag"] == "Y":
         mending |= _pick(listed, "od_flag", "od_date")
-    return Found("to-seed", f"{record.get_state_display() if record else 'Not'} in the register.", mending)
+    detail = f"{record.get_state_display()} in the register." if record else "Not in the register."
+    return Found("to-seed", detail, mending)
 
 
 def _with_npci(iin: str, listed: Row | None, record: Mapping | None) -> Found | None:
     """NPCI says what is, so the register is corrected."""
-    is_ours = record is not None and record.state in (_State.ACTIVE, _State.INACTIVE)
+    ours = record if record and record.is_ours else None
     if listed is None:
-        return (
-            Found("unlisted", "Not in the list.", {"state": "moved-out"})
-            if record and record.state == _State.ACTIVE
-            else None
-        )
+        is_active = ours is not None and ours.state == _State.ACTIVE
+        return Found("unlisted", "Not in the list.", {"state": columns.MOVED_OUT}) if is_active else None
     if listed["mapped_iin"] not in ("", iin):
-        mending = {"state": "moved-out", "other_iin": listed["mapped_iin"]}
-        return Found("moved", f"Mapped to {listed['mapped_iin']}.", mending) if is_ours else None
+        mending = {"state": columns.MOVED_OUT, "other_iin": listed["mapped_iin"]}
+        return Found("moved", f"Mapped to {listed['mapped_iin']}.", mending) if ours else None
     state = "inactive" if listed["status"] == "I" else "active"
     mending = _pick(listed, "customer", "account", "consent_date", "od_flag", "od_date") | {"state": state}
-    if record is None or not is_ours:
+    if ours is None:
         return Found("unknown", f"{state.capitalize()} in the list.", mending)
-    ours = {
-        "state": record.state,
-        "od_flag": "Y" if record.has_od else "N",
-        "consent_date": str(record.consent_date or ""),
-    }
-    titles = {"state": "The state", "od_flag": "OD Flag", "consent_date": "The consent date"}
-    differing = [
-        f"{titles[key]} is {mending[key]}, not {value or 'empty'}."
-        for key, value in ours.items()
-        if mending.get(key, value) != value
-    ]
-    return Found("details", " ".join(differing), mending) if differing else None
+    on_record = {"state": ours.state, "od_flag": _od_flag(ours), "consent_date": str(ours.consent_date or "")}
+    detail = _what_differs(mending, on_record)
+    return Found("details", detail, mending) if detail else None
+
+
+def _what_differs(listed: Values[str, str], on_record: Values[str, str]) -> str:
+    """In sentences. What the list leaves out does not differ."""
+    return " ".join(
+        f"{_TITLES[key]} is {listed[key]}, not {value or 'empty'}."
+        for key, value in on_record.items()
+        if key in listed and listed[key] != value
+    )
+
+
+def _od_flag(record: Mapping) -> str:
+    return "Y" if record.has_od else "N"
 
 
 def _pick(listed: Row, *keys: str) -> dict[str, str]:

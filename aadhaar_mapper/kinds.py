@@ -3,9 +3,11 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from collections.abc import Mapping as Values
 
-from aadhaar_mapper import actions, checks, columns, staleness
+from aadhaar_mapper import actions, checks, columns, filling, judging, staleness
+from aadhaar_mapper.formats.npci import action_by_flags
 from aadhaar_mapper.models import Mapping
-from aadhaar_mapper.register import REGISTER, records_for
+from aadhaar_mapper.references import holds_number
+from aadhaar_mapper.register import REGISTER, claim_scope, records_for
 from bankops.batches import attachments
 from bankops.batches.kinds import BatchKind, Remark, Terms, Wanted
 from bankops.batches.models import BankProfile, Batch
@@ -20,7 +22,8 @@ from bankops.records.table import Table
 _REQUIRE_CONSENT = Setting(
     Flag("require_consent", "Require the signed consent", help="A seeding then needs its scan attached.")
 )
-_OPEN = "{holder} is an open request for this number. Wait for its result first."
+_LONGEST_ID = 17  # more digits would overflow the database's integers
+_IS_OPEN = "{holder} is an open request for this number. Wait for its result first."
 
 
 class _FeedsRegister(BatchKind):
@@ -40,11 +43,11 @@ class _FeedsRegister(BatchKind):
         return staleness.overtaken_rows(terms, rows)
 
     def claims(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Wanted]:
-        ids = vault.find({row["aadhaar"] for row in rows if "aadhaar" in row})
-        for row in (row for row in rows if row["aadhaar"] in ids):
-            yield Wanted(
-                row, "aadhaar", f"aadhaar {terms.settings['iin']}", str(ids[row["aadhaar"]]), False, _OPEN
-            )
+        scope = claim_scope(terms.settings["iin"])
+        secret_ids = vault.find({row["aadhaar"] for row in rows if "aadhaar" in row})
+        for row in rows:
+            if secret_id := secret_ids.get(row["aadhaar"]):
+                yield Wanted(row, "aadhaar", scope, str(secret_id), is_lasting=False, if_taken=_IS_OPEN)
 
     def submitted(self, terms: Terms, rows: Sequence[Row], ids: Values[int | None, int]) -> None:
         REGISTER.enter(terms, rows, ids)
@@ -53,37 +56,45 @@ class _FeedsRegister(BatchKind):
         REGISTER.follow(batch, numbers)
 
     def starting_row(self, terms: Terms, asked: Values[str, str]) -> Row | None:
-        wanted = asked.get("record", "")
-        is_id = wanted.isdecimal() and len(wanted) < 18
-        if not (
-            is_id and (record := Mapping.objects.filter(iin=terms.settings["iin"], pk=int(wanted)).first())
-        ):
+        record = _record_with_id(terms, asked.get("record", ""))
+        if record is None:
             return None
+        action = asked.get("action", "")
         values = {
             "aadhaar": vault.reveal([record.number_id])[record.number_id],
             "customer": record.customer,
             "account": record.account,
+            "action": action,  # of a request
+            "state": action,  # of a correction
+            "previous_iin": record.other_iin if action == actions.MOVE_IN else "",
         }
-        values |= {"action": asked.get("action", ""), "state": asked.get("action", "")}
-        if asked.get("action") == actions.MOVE_IN:
-            values["previous_iin"] = record.other_iin
         return Row({key: value for key, value in values.items() if value and key in terms.table.by_key})
 
 
-def _describe(words: str, row: Row) -> str:
-    customer = row["customer"] if "aadhaar" in row and not row.refused else mask_numbers(row["customer"])
-    is_safe = "aadhaar" not in row or row["aadhaar"] not in "".join(filter(str.isdigit, customer))
-    who = (customer if is_safe else mask_numbers(customer)) or _masked_number(row)
-    return f"{who} ({words})" if who and words else who or words
+def _record_with_id(terms: Terms, text: str) -> Mapping | None:
+    if not text.isdecimal() or len(text) > _LONGEST_ID:
+        return None
+    return Mapping.objects.filter(iin=terms.settings["iin"], pk=int(text)).first()
+
+
+def _row_name(action: str, row: Row) -> str:
+    """Such as "CIF1001 (Seed)". A faulty row may have only one of the two."""
+    who = _safe_customer(row) or _masked_number(row)
+    return f"{who} ({action})" if who and action else who or action
+
+
+def _safe_customer(row: Row) -> str:
+    """In a faulty row, the number may have slipped into this column."""
+    is_sound = "aadhaar" in row and not row.refused and not holds_number(row, "customer")
+    return row["customer"] if is_sound else mask_numbers(row["customer"])
 
 
 def _masked_number(row: Row) -> str:
     return mask(row["aadhaar"] or row.refused.get("aadhaar", ""))
 
 
-def action_in(name: str) -> str:
-    """Of a row that `_describe` has named."""
-    return name.rpartition("(")[2].removesuffix(")")
+def action_in(row_name: str) -> str:
+    return row_name.rpartition("(")[2].removesuffix(")")
 
 
 class MapperRequests(_FeedsRegister):
@@ -100,17 +111,17 @@ class MapperRequests(_FeedsRegister):
 
     def summarise(self, terms: Terms, row: Row) -> Summary:
         summary = super().summarise(terms, row)
-        words = actions.ACTIONS.get(row["action"]) or summary.name.removesuffix(summary.account).strip()
-        return summary._replace(name=_describe(words, row), bank="")
+        action = actions.ACTIONS.get(row["action"]) or action_by_flags(row)
+        return summary._replace(name=_row_name(action, row), bank="")
 
     def prepare(self, terms: Terms, rows: Sequence[Row]) -> None:
-        checks.fill_from_actions(terms, rows)
+        filling.fill_from_actions(terms, rows)
 
     def check(self, terms: Terms, rows: Sequence[Row]) -> Iterable[Finding]:
         return [*super().check(terms, rows), *checks.against_register(terms, rows)]
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Values[int | None, Remark]:
-        return checks.expected_outcomes(terms, rows)
+        return judging.expected_outcomes(terms, rows)
 
 
 class MapperCorrections(_FeedsRegister):
@@ -124,15 +135,14 @@ class MapperCorrections(_FeedsRegister):
         return columns.for_corrections()
 
     def summarise(self, terms: Terms, row: Row) -> Summary:
-        return Summary(_describe(columns.STATES.get(row["state"], ""), row), account=_masked_number(row))
+        return Summary(_row_name(columns.STATES.get(row["state"], ""), row), account=_masked_number(row))
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Values[int | None, Remark]:
         records = records_for(terms, rows)
-        return {
-            row.number: Remark(
-                f"On record as {record.get_state_display().lower()}", record.get_absolute_url()
-            )
-            if (record := records.get(row["aadhaar"]))
-            else Remark("Not on record yet")
-            for row in rows
-        }
+        return {row.number: _as_on_record(records.get(row["aadhaar"])) for row in rows}
+
+
+def _as_on_record(record: Mapping | None) -> Remark:
+    if record is None:
+        return Remark("Not on record yet")
+    return Remark(f"On record as {record.get_state_display().lower()}", record.get_absolute_url())

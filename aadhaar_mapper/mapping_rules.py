@@ -22,6 +22,10 @@ class Layout(StrEnum):
     def of(cls, settings: Settings) -> "Layout":
         return cls(settings["layout"] or cls.PREVIOUS_BANK)
 
+    @property
+    def has_flags(self) -> bool:
+        return self is not Layout.NO_FLAGS
+
 
 class Holder(StrEnum):
     """Whose the number is, as far as we know."""
@@ -61,15 +65,15 @@ class Request(NamedTuple):
     def of(cls, settings: Settings, row: Row) -> "Request":
         """From a checked row."""
         return cls(
-            settings.today,
-            row["mapped_iin"] or settings["iin"],
-            Layout.of(settings),
-            row["mandate_flag"] == "Y",
-            row.day("consent_date"),
-            row["od_flag"] == "Y",
-            row.day("od_date"),
-            row["mapping_status"] == "I",
-            row["previous_iin"],
+            today=settings.today,
+            mapped_iin=row["mapped_iin"] or settings["iin"],
+            layout=Layout.of(settings),
+            mandate_flag=row["mandate_flag"] == "Y",
+            consent_date=row.day("consent_date"),
+            od_flag=row["od_flag"] == "Y",
+            od_date=row.day("od_date"),
+            deactivate=row["mapping_status"] == "I",
+            previous_iin=row["previous_iin"],
         )
 
     @property
@@ -169,6 +173,10 @@ class Reason(Enum):
         self.text = text
         self.advice = advice
 
+    @property
+    def finding_code(self) -> str:
+        return self.name.lower().replace("_", "-")
+
 
 class Objection(NamedTuple):
     reason: Reason
@@ -192,7 +200,12 @@ _NEEDS_ANOTHER_LAYOUT = "Layout 69 cannot change this mapping. Send the row in l
 
 def objections(known: Known, request: Request) -> list[Objection]:
     """Why NPCI would reject the request, the reason to expect first. With none, it is allowed."""
-    found = [*_beyond_layout(request), *_about_mapping(known, request), *_about_dates(known, request)]
+    found = [
+        *_beyond_layout(request),
+        *_about_mapping(known, request),
+        *_about_consent_date(known, request),
+        *_about_od_date(known, request),
+    ]
     return sorted(found, key=lambda objection: not objection.certain)
 
 
@@ -290,9 +303,8 @@ def _move(known: Known, request: Request) -> Iterator[Objection]:
         yield Objection(Reason.WRONG_PREVIOUS_BANK, "previous_iin", certain=False)
 
 
-def _about_dates(known: Known, request: Request) -> Iterator[Objection]:
-    consent, od = request.consent_date, request.od_date
-    is_ours = known.holder is Holder.OUR_BANK
+def _about_consent_date(known: Known, request: Request) -> Iterator[Objection]:
+    consent = request.consent_date
     if consent is None:
         if request.mandate_flag or request.layout is Layout.NO_FLAGS:
             reason = Reason.CONSENT_MISSING if _is_seeded(known) else Reason.FIRST_CONSENT_MISSING
@@ -302,8 +314,11 @@ def _about_dates(known: Known, request: Request) -> Iterator[Objection]:
     elif consent < EARLIEST_CONSENT:
         yield Objection(Reason.CONSENT_TOO_EARLY, "consent_date")
     elif known.consent_date and consent < known.consent_date:
-        yield Objection(Reason.CONSENT_SUPERSEDED, "consent_date", certain=is_ours)
+        yield Objection(Reason.CONSENT_SUPERSEDED, "consent_date", certain=known.holder is Holder.OUR_BANK)
 
+
+def _about_od_date(known: Known, request: Request) -> Iterator[Objection]:
+    consent, od = request.consent_date, request.od_date
     if od and od > request.today:
         yield Objection(Reason.FUTURE_OD, "od_date")
     elif not request.od_flag or request.layout is Layout.NO_FLAGS:
@@ -313,4 +328,4 @@ def _about_dates(known: Known, request: Request) -> Iterator[Objection]:
     elif consent and od < consent <= request.today:
         yield Objection(Reason.OD_BEFORE_CONSENT, "od_date")
     elif known.od_date and od <= known.od_date:
-        yield Objection(Reason.OD_NOT_LATER, "od_date", certain=is_ours)
+        yield Objection(Reason.OD_NOT_LATER, "od_date", certain=known.holder is Holder.OUR_BANK)

@@ -14,7 +14,7 @@ _TONES = {"active": "good", "pending": "busy", "rejected": "bad", "moved_out": "
 
 
 class Mapping(models.Model):
-    """A number that this bank has dealt with. `register.py` works out every column after the first three."""
+    """A number that this bank has dealt with. `standing.py` works out every column after the first three."""
 
     class State(models.TextChoices):
         PENDING = "pending"
@@ -44,7 +44,7 @@ class Mapping(models.Model):
         constraints = (models.UniqueConstraint(fields=("number", "iin"), name="one_record_a_number"),)
 
     def __str__(self) -> str:
-        return f"Aadhaar •••• {self.last_four}"
+        return f"Aadhaar {self.masked_number}"
 
     def get_absolute_url(self) -> str:
         return reverse("mapping", args=[self.pk])
@@ -52,6 +52,22 @@ class Mapping(models.Model):
     @property
     def tone(self) -> str:
         return _TONES.get(self.state, "")
+
+    @property
+    def masked_number(self) -> str:
+        return f"•••• {self.last_four}"
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether NPCI has the number at this bank, even if it is inactive."""
+        return self.state in (self.State.ACTIVE, self.State.INACTIVE)
+
+    @property
+    def overdraft_in_words(self) -> str:
+        if self.od_date is None:
+            return ""
+        granted = f"{self.od_date:%d %b %Y}"
+        return f"Since {granted}" if self.has_od else f"Closed; granted {granted}"
 
 
 class MappingRequest(RegisterRequest):

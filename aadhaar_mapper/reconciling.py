@@ -4,12 +4,15 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from collections.abc import Mapping as Values
+from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 
 from aadhaar_mapper import staleness
 from aadhaar_mapper.differences import GROUPS, LIST, compare
 from aadhaar_mapper.models import Comparison, Difference, Mapping
+from aadhaar_mapper.register import claim_scope
 from bankops import bulk
 from bankops.access.models import OPERATORS, Role, User
 from bankops.audit.trail import record
@@ -29,6 +32,7 @@ from bankops.records.checking import check_rows
 from bankops.records.findings import Finding, Severity, fault, group_by_kind, has_errors
 from bankops.records.rows import Row, Settings, error
 from bankops.refusal import Refused
+from bankops.sheets.reading import SheetReading
 
 _PURPOSE = "mapper list"
 _COLUMNS = ("comparison_id", "group", "number_id", "last_four", "detail", "mending", "last_change")
@@ -65,58 +69,62 @@ def compare_job(attempt: Attempt) -> None:
     comparison = Comparison.objects.get(pk=attempt.job.target_id)
     profile = comparison.profile
     options = profile_sheet_options(profile, {"hidden_rows": "include"})
-    reading = read_as_remembered(
-        profile,
-        _PURPOSE,
-        files.read(comparison.sheet),
-        LIST,
-        options,
-        attempt.step("Reading the list", 0, 30),
-    )
-    findings = [*reading.findings]
-    if reading.rows:
-        findings += check_rows(LIST, Settings(today=profile.today()), reading.rows)
-    elif not has_errors(findings):
-        findings.append(fault("no-rows", _EMPTY))
-    if comparison.source == Comparison.Source.NPCI:
-        findings += _contradictions(reading.rows)
-    # A number that cannot be read would look absent, and be drafted for deactivation.
+    content, progress = files.read(comparison.sheet), attempt.step("Reading the list", 0, 30)
+    reading = read_as_remembered(profile, _PURPOSE, content, LIST, options, progress)
+    findings = _check_list(comparison, reading)
     comparison.problems = as_notes((each for each in findings if each.severity is Severity.ERROR), "Row")
     comparison.notes = _in_brief([each for each in findings if each.severity is not Severity.ERROR])
-    columns = describe_columns(reading)
-    # An unknown heading may be the status or the bank, without which every number would seem to agree.
-    is_unsure = any(each["examples"] and not each["key"] for each in columns) and not recall(
-        profile, _PURPOSE, [each["heading"] for each in columns]
-    )
-    comparison.columns = columns if is_unsure or reading.question == "columns" else []
+    comparison.columns = _columns_to_ask_about(profile, reading)
     attempt.step("Comparing", 50, 100)
-    found = [] if comparison.problems or comparison.columns else list(_differences(comparison, reading.rows))
+    # A number that cannot be read would look absent, and be drafted for deactivation.
+    is_usable = not (comparison.problems or comparison.columns)
+    found = list(_differences(comparison, reading.rows)) if is_usable else []
     with attempt.finishing():
         bulk.delete(comparison.differences.all())
         bulk.insert(Difference, _COLUMNS, found)
         comparison.save(update_fields=["problems", "notes", "columns", "listed", "agreeing"])
 
 
+def _check_list(comparison: Comparison, reading: SheetReading) -> list[Finding]:
+    findings = list(reading.findings)
+    if reading.rows:
+        findings += check_rows(LIST, Settings(today=comparison.profile.today()), reading.rows)
+    elif not has_errors(findings):
+        findings.append(fault("no-rows", _EMPTY))
+    if comparison.source == Comparison.Source.NPCI:
+        findings += _contradictions(reading.rows)
+    return findings
+
+
+def _columns_to_ask_about(profile: BankProfile, reading: SheetReading) -> list[dict[str, Any]]:
+    """An unknown heading may be the status or the bank, without which every number would seem to agree."""
+    columns = describe_columns(reading)
+    if reading.question == "columns":
+        return columns
+    has_unknown = any(column["examples"] and not column["key"] for column in columns)
+    headings = [column["heading"] for column in columns]
+    return columns if has_unknown and not recall(profile, _PURPOSE, headings) else []
+
+
 def _contradictions(rows: Sequence[Row]) -> Iterator[Finding]:
-    firsts: dict[str, Row] = {}
+    first_rows: dict[str, Row] = {}
     for row in rows:
-        if "aadhaar" in row and (first := firsts.setdefault(row["aadhaar"], row)) != row:
+        first = first_rows.setdefault(row["aadhaar"], row)
+        if "aadhaar" in row and first != row:
             message = f"Row {first.number} says otherwise of the same number. Keep the one that holds now."
             yield error(row, "aadhaar", "repeated", message)
 
 
 def _in_brief(findings: Sequence[Finding]) -> list[str]:
-    return shortened(
-        [
-            (f"{first.place}: " if first.place else "")
-            + first.message
-            + (f" ({len(rest):,} more like it.)" if rest else "")
-            for first, *rest in group_by_kind(findings)
-        ]
-    )
+    lines = []
+    for first, *rest in group_by_kind(findings):
+        line = f"{first.place}: {first.message}" if first.place else first.message
+        lines.append(f"{line} ({len(rest):,} more like it.)" if rest else line)
+    return shortened(lines)
 
 
 def _differences(comparison: Comparison, rows: Sequence[Row]) -> Iterator[tuple[object, ...]]:
+    """Each as the values of `_COLUMNS`. It also counts, on the comparison, what is listed and what agrees."""
     iin = comparison.profile.settings["iin"]
     ids = vault.deposit({row["aadhaar"] for row in rows})
     listed: defaultdict[int, list[Row]] = defaultdict(list)
@@ -124,12 +132,14 @@ def _differences(comparison: Comparison, rows: Sequence[Row]) -> Iterator[tuple[
         listed[ids[row["aadhaar"]]].append(row)
     changes = staleness.last_changes(iin)  # before the records, so that a change in between shows as one
     records = {each.number_id: each for each in Mapping.objects.filter(iin=iin).iterator()}
-    under_way = set(Claim.objects.filter(scope=f"aadhaar {iin}").values_list("value", flat=True))
+    under_way = set(Claim.objects.filter(scope=claim_scope(iin)).values_list("value", flat=True))
     comparison.listed, comparison.agreeing = len(listed), 0
     for secret_id in dict.fromkeys((*listed, *records)):
         its_rows, held = listed.get(secret_id, []), records.get(secret_id)
-        if (found := compare(comparison.source, iin, its_rows, held)) is None:
-            comparison.agreeing += bool(its_rows)
+        found = compare(comparison.source, iin, its_rows, held)
+        if found is None:
+            if its_rows:
+                comparison.agreeing += 1
             continue
         group = "under-way" if str(secret_id) in under_way else found.group
         last_four = held.last_four if held else its_rows[0]["aadhaar"][-4:]
@@ -141,29 +151,30 @@ def _differences(comparison: Comparison, rows: Sequence[Row]) -> Iterator[tuple[
 def draft(comparison_id: int, user: User, group_key: str) -> Batch:
     comparison = Comparison.objects.select_for_update().get(pk=comparison_id)
     require(user, comparison.profile_id, [Role.MAKER])
-    group = GROUPS.get(group_key)
-    waiting = comparison.differences.filter(group=group_key).exclude(
-        batch__state__in=set(State) - {State.CANCELLED}
-    )
-    if not (group and group.kind and (count := waiting.count())):
+    group, profile = GROUPS.get(group_key), comparison.profile
+    in_a_batch = Q(batch__state__in=set(State) - {State.CANCELLED})
+    waiting = comparison.differences.filter(group=group_key).exclude(in_a_batch)
+    if not (group and group.kind and waiting.exists()):
         raise Refused("There is nothing to draft: these are in a batch already.")
-    stale = staleness.overtaken(waiting, comparison.profile.settings["iin"])
-    current = list(waiting.exclude(pk__in=stale).values_list("pk", "number_id", "mending"))
-    if not (mendings := [(secret_id, mending) for _, secret_id, mending in current]):
+    stale = staleness.overtaken(waiting, profile.settings["iin"])
+    current = list(waiting.exclude(pk__in=stale).only("comparison", "number", "mending"))
+    if not current:
         raise Refused("These records have changed since the list was compared. Compare a new list.")
-    numbers = vault.reveal([secret_id for secret_id, _ in mendings])
-    kind, profile = kind_named(group.kind), comparison.profile
-    rows = [
-        Row({"aadhaar": numbers[pk]} | {key: value for key, value in mending.items() if value})
-        for pk, mending in mendings
-    ]
-    title = f"{group.title}, from reconciliation {comparison.pk}"
     source = str(comparison)
-    if left := count - len(rows):
-        source += f", without {count_of(left, 'record')} that changed since"
-    batch = drafting.draft_rows(
-        user, profile, kind, title, drafting.starting_settings(profile, kind), rows, source
-    )
-    for lot in bulk.in_lots([pk for pk, _, _ in current]):
+    if left_out := waiting.count() - len(current):
+        source += f", without {count_of(left_out, 'record')} that changed since"
+    kind, title = kind_named(group.kind), f"{group.title}, from reconciliation {comparison.pk}"
+    settings = drafting.starting_settings(profile, kind)
+    batch = drafting.draft_rows(user, profile, kind, title, settings, _mending_rows(current), source)
+    for lot in bulk.in_lots([difference.pk for difference in current]):
         Difference.objects.filter(pk__in=lot).update(batch=batch)
     return batch
+
+
+def _mending_rows(differences: Sequence[Difference]) -> list[Row]:
+    numbers = vault.reveal([difference.number_id for difference in differences])
+    rows = []
+    for difference in differences:
+        given = {key: value for key, value in difference.mending.items() if value}
+        rows.append(Row({"aadhaar": numbers[difference.number_id], **given}))
+    return rows

@@ -22,10 +22,15 @@ def _masked_if_valid(match: re.Match[str]) -> str:
     return "X" * 8 + match[3] if is_valid("".join(match.groups())) else match[0]
 
 
+def holds_number(row: Row, key: str) -> bool:
+    """Whether this field has the row's own Aadhaar number in it, however it is spaced."""
+    return "aadhaar" in row and row["aadhaar"] in "".join(filter(str.isdigit, row[key]))
+
+
 def keep_numbers_out(settings: Settings, row: Row) -> Iterator[Finding]:
     """A real account may pass as a number by chance, so it is masked rather than refused. Neither is sent."""
     for key in ("customer", "account"):
-        if "aadhaar" in row and row["aadhaar"] in "".join(filter(str.isdigit, row[key])):
+        if holds_number(row, key):
             message = "This is shown openly, so it must not hold the Aadhaar number."
             yield error(row, key, "number-in-reference", message)
         elif (masked := _masked(row[key])) != row[key]:

@@ -1,18 +1,21 @@
-"""The mapper register: finding a number's record, and working out each record from its requests."""
+"""The mapper register: finding a number's record, and tying submitted rows to their records."""
 
 from collections.abc import Collection, Sequence
 from collections.abc import Mapping as Values
+from dataclasses import fields
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
+from aadhaar_mapper import standing
+from aadhaar_mapper.columns import MOVED_OUT
 from aadhaar_mapper.mapping_rules import Holder, Known, Reason
 from aadhaar_mapper.models import Consent, Mapping, MappingRequest
 from bankops import bulk
 from bankops.access.models import User
 from bankops.batches import attachments
 from bankops.batches.kinds import Terms
-from bankops.batches.models import FAILURES, BankProfile, Batch
+from bankops.batches.models import BankProfile, Batch
 from bankops.batches.registers import Register, Step
 from bankops.encryption import vault
 from bankops.records.rows import Row
@@ -29,15 +32,36 @@ def mapper_profiles(user: User) -> list[BankProfile]:
     return [profile for profile in profiles if profile.bank_format.subject == "aadhaar_mapper"]
 
 
+def claim_scope(iin: str) -> str:
+    """An open request holds a claim in this scope, on its number's id in the vault."""
+    return f"aadhaar {iin}"
+
+
 def records_of(user: User) -> QuerySet[Mapping]:
     return Mapping.objects.filter(iin__in={profile.settings["iin"] for profile in mapper_profiles(user)})
 
 
+def matching(records: QuerySet[Mapping], words: str) -> QuerySet[Mapping]:
+    """Those with this whole number, or that show these words."""
+    secret_ids = vault.find([_without_separators(words)]).values()
+    return records.filter(Q(number__in=secret_ids) | showing(words))
+
+
+def showing(words: str) -> Q:
+    """Whole values only, which the indexes can find among millions."""
+    spellings = {words, words.upper()}
+    return Q(last_four=_without_separators(words)) | Q(customer__in=spellings) | Q(account__in=spellings)
+
+
+def _without_separators(words: str) -> str:
+    return "".join(filter(str.isalnum, words))
+
+
 def records_by_number(iin: str, numbers: Collection[str]) -> dict[str, Mapping]:
-    texts = {secret_id: number for number, secret_id in vault.find(numbers).items()}
+    number_by_id = {secret_id: number for number, secret_id in vault.find(numbers).items()}
     return {
-        texts[record.number_id]: record
-        for lot in bulk.in_lots(texts)
+        number_by_id[record.number_id]: record
+        for lot in bulk.in_lots(number_by_id)
         for record in Mapping.objects.filter(iin=iin, number__in=lot)
     }
 
@@ -47,14 +71,15 @@ def records_for(terms: Terms, rows: Sequence[Row]) -> dict[str, Mapping]:
 
 
 def known(record: Mapping | None, *, is_move: bool) -> Known:
-    if record and record.state in (_State.ACTIVE, _State.INACTIVE):
+    """The number's entry at NPCI, as far as its record tells."""
+    if record and record.is_ours:
         return Known(
             Holder.OUR_BANK,
-            record.state == _State.ACTIVE,
-            record.has_consent,
-            record.consent_date,
-            record.has_od,
-            record.od_date,
+            active=record.state == _State.ACTIVE,
+            mandate_flag=record.has_consent,
+            consent_date=record.consent_date,
+            od_flag=record.has_od,
+            od_date=record.od_date,
         )
     if record and (record.state == _State.MOVED_OUT or record.reject_code in _SHOWS_ANOTHER_BANK):
         has_od = record.reject_code == Reason.OD_ELSEWHERE.code
@@ -66,40 +91,14 @@ def known(record: Mapping | None, *, is_move: bool) -> Known:
 class MapperRegister(Register):
     record_model = Mapping
     request_model = MappingRequest
-    columns = (
-        "state",
-        "customer",
-        "account",
-        "has_consent",
-        "consent_date",
-        "has_od",
-        "od_date",
-        "other_iin",
-        "reject_code",
-    )
+    columns = tuple(column.name for column in fields(standing.Standing))
 
     def enter(self, terms: Terms, rows: Sequence[Row], ids: Values[int | None, int]) -> None:
-        records = records_for(terms, rows)
-        secret_ids = vault.find({row["aadhaar"] for row in rows} - records.keys())
-        new = {
-            number: Mapping(iin=terms.settings["iin"], number_id=pk, last_four=number[-4:])
-            for number, pk in secret_ids.items()
-        }
-        Mapping.objects.bulk_create(new.values(), batch_size=500)
-        records |= new
         iin = terms.settings["iin"]
-        self.add((records[row["aadhaar"]].pk, ids[row.number], _kept(row, iin)) for row in rows)
-        papers = attachments.named_by(terms, rows)
-        consents = [
-            Consent(
-                record=records[row["aadhaar"]],
-                attachment=papers[row["consent_file"]],
-                signed_on=row.day("consent_date"),
-            )
-            for row in rows
-            if "consent_file" in row
-        ]
-        Consent.objects.bulk_create(consents, batch_size=500, ignore_conflicts=True)
+        records = records_for(terms, rows)
+        records |= _create_records(iin, {row["aadhaar"] for row in rows} - records.keys())
+        self.add((records[row["aadhaar"]].pk, ids[row.number], _values_to_keep(row, iin)) for row in rows)
+        _file_consents(terms, rows, records)
 
     def follow(self, batch: Batch, numbers: Collection[int] | None) -> None:
         """A consent goes with its request: a checker may have turned the row down for that very paper."""
@@ -108,53 +107,37 @@ class MapperRegister(Register):
         Consent.objects.filter(attachment__batch=batch).exclude(record__in=still_asked).delete()
 
     def standing(self, history: Sequence[Step]) -> Values[str, Any]:
-        """Only what NPCI accepted, or two people put on record, changes it."""
-        record: dict[str, Any] = dict.fromkeys(("customer", "account", "other_iin"), "") | {
-            "has_consent": False,
-            "has_od": False,
-        }
-        accepted = [step for step in history if step.is_accepted]
-        for step in accepted:
-            record |= _after(step.values, record)
-        if not accepted:
-            record |= {key: history[-1].values.get(key, "") for key in ("customer", "account")}
-            record["state"] = _never_accepted(history).value
-        answered = [step for step in history if step.is_accepted or step.status in FAILURES]
-        return record | {
-            "reject_code": answered[-1].code if answered and not answered[-1].is_accepted else ""
-        }
+        return vars(standing.after(history))
 
 
-def _kept(row: Row, iin: str) -> dict[str, str]:
+def _create_records(iin: str, numbers: Collection[str]) -> dict[str, Mapping]:
+    records = {
+        number: Mapping(iin=iin, number_id=secret_id, last_four=number[-4:])
+        for number, secret_id in vault.find(numbers).items()
+    }
+    Mapping.objects.bulk_create(records.values(), batch_size=500)
+    return records
+
+
+def _values_to_keep(row: Row, iin: str) -> dict[str, str]:
     values = {key: row[key] for key in row if key not in _NOT_KEPT}
     if row["mapped_iin"] not in ("", iin):  # sent on that bank's behalf: once accepted, the number is its
-        values |= {"state": "moved-out", "other_iin": row["mapped_iin"]}
+        values |= {"state": MOVED_OUT, "other_iin": row["mapped_iin"]}
     return values
 
 
-def _never_accepted(history: Sequence[Step]) -> Mapping.State:
-    if any(step.is_open for step in history):
-        return _State.PENDING
-    return _State.REJECTED if any(step.status in FAILURES for step in history) else _State.CANCELLED
-
-
-def _after(values: Values[str, str], record: Values[str, Any]) -> dict[str, Any]:
-    changes: dict[str, Any] = {
-        key: values[key] for key in ("customer", "account", "consent_date", "od_date") if key in values
-    }
-    if "mapped_iin" in values and values.get("od_flag") != "Y":  # a request's date counts only with its OD
-        changes.pop("od_date", None)
-    if "state" not in values:
-        state = _State.INACTIVE if values.get("mapping_status") == "I" else _State.ACTIVE
-        flags = {"has_consent": values.get("mandate_flag") == "Y", "has_od": values.get("od_flag") == "Y"}
-        return changes | flags | {"state": state.value, "other_iin": ""}
-    state = _State(values["state"].replace("-", "_"))
-    has_od = values["od_flag"] == "Y" if "od_flag" in values else record["has_od"]
-    flags = {
-        "has_consent": record["has_consent"] or "consent_date" in values,
-        "has_od": has_od and state == _State.ACTIVE,
-    }
-    return changes | flags | {"state": state.value, "other_iin": values.get("other_iin", "")}
+def _file_consents(terms: Terms, rows: Sequence[Row], records: Values[str, Mapping]) -> None:
+    scans = attachments.named_by(terms, rows)
+    consents = [
+        Consent(
+            record=records[row["aadhaar"]],
+            attachment=scans[row["consent_file"]],
+            signed_on=row.day("consent_date"),
+        )
+        for row in rows
+        if "consent_file" in row
+    ]
+    Consent.objects.bulk_create(consents, batch_size=500, ignore_conflicts=True)
 
 
 REGISTER = MapperRegister()

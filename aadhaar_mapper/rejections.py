@@ -57,12 +57,13 @@ def _reason(code: str, words: str) -> Reason | None:
 def lessons(
     known: Known, request: Request, rejections: Sequence[Rejection], foreseen: Collection[Reason]
 ) -> Iterator[Objection]:
-    """Beyond the reasons that the register has `foreseen`, and each reason once."""
+    """An objection for each reason that NPCI may give again, but for those already `foreseen`."""
     told = set(foreseen)
     for each in rejections:
         if each.request.mapped_iin != request.mapped_iin or each.reason in told:
             continue
-        if (lesson := _lesson(known, request, each)) and lesson.reason not in told:
+        lesson = _lesson(known, request, each)
+        if lesson and lesson.reason not in told:
             told.add(lesson.reason)
             yield lesson
 

@@ -23,18 +23,21 @@ def last_changes(iin: str) -> dict[int, int]:
 
 
 def overtaken(differences: QuerySet[Difference], iin: str) -> QuerySet[Difference]:
+    """Those whose record has changed since the comparison."""
     latest = _accepted(iin).filter(record__number=OuterRef("number")).order_by("-pk").values("pk")[:1]
     return differences.exclude(last_change=Coalesce(Subquery(latest), 0))
 
 
 def overtaken_rows(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
     batch_id = terms.batch_id or 0
-    firsts = BatchRow.objects.filter(batch_id=batch_id, first_attempt_id__isnull=False)
-    retried = BatchRow.objects.filter(pk__in=firsts.values("first_attempt_id")).values("batch_id")
-    drafted = Difference.objects.filter(Q(batch_id=batch_id) | Q(batch_id__in=retried))
+    retries = BatchRow.objects.filter(batch_id=batch_id, first_attempt_id__isnull=False)
+    first_batches = BatchRow.objects.filter(pk__in=retries.values("first_attempt_id")).values("batch_id")
+    drafted = Difference.objects.filter(Q(batch_id=batch_id) | Q(batch_id__in=first_batches))
     stale = dict(overtaken(drafted, terms.settings["iin"]).values_list("number_id", "comparison_id"))
-    comparisons = {number: stale[pk] for pk, number in vault.reveal(stale).items()}
-    for row in (row for row in rows if row["aadhaar"] in comparisons):
+    comparisons = {number: stale[secret_id] for secret_id, number in vault.reveal(stale).items()}
+    for row in rows:
+        if row["aadhaar"] not in comparisons:
+            continue
         message = (
             f"The record has changed since reconciliation {comparisons[row['aadhaar']]}, and this row "
             "could undo that. Remove it, and compare a new list."

@@ -3,7 +3,7 @@ from django.urls import path
 from aadhaar_mapper.pages import comparisons, records
 
 urlpatterns = [
-    path("aadhaar/", records.register_page, name="mappings"),
+    path("aadhaar/", records.search, name="mappings"),
     path("aadhaar/new/", records.new_request, name="mapping-new"),
     path("aadhaar/<int:mapping_id>/", records.record_page, name="mapping"),
     path("aadhaar/<int:mapping_id>/request/", records.start_request, name="mapping-request"),

@@ -1,14 +1,17 @@
 """Reconciliation: uploading a list, and what differs."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from django import forms
-from django.core.paginator import Paginator
-from django.db.models import Count, Max, QuerySet
+from django.core.paginator import Page, Paginator
+from django.db.models import Max, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from aadhaar_mapper import reconciling
-from aadhaar_mapper.differences import GROUPS, LIST
-from aadhaar_mapper.models import Comparison
+from aadhaar_mapper.differences import GROUPS, LIST, Group
+from aadhaar_mapper.models import Comparison, Difference
 from aadhaar_mapper.register import mapper_profiles
 from bankops.access.models import OPERATORS, Role
 from bankops.batches.forms.batches import SheetForm
@@ -17,6 +20,15 @@ from bankops.batches.models import Batch, State
 from bankops.pages import Request, asked, form_data, page, posted, show
 
 _SHOWN_IN_A_GROUP = 10
+_DIFFERENCES_A_PAGE = 200
+_COMPARISONS_A_PAGE = 20
+
+
+class _ShownGroup(NamedTuple):
+    key: str
+    about: Group
+    listed: "Page[Difference]"
+    batch: Batch | None  # in which it has been drafted
 
 
 class ListForm(SheetForm):
@@ -32,27 +44,24 @@ class ListForm(SheetForm):
 
 
 def _comparisons(request: Request) -> QuerySet[Comparison]:
-    return Comparison.objects.filter(profile__in=request.user.profile_ids()).select_related(
-        "sheet", "made_by", "job"
-    )
+    own = Comparison.objects.filter(profile__in=request.user.profile_ids())
+    return own.select_related("sheet", "made_by", "job")
 
 
 @page()
 def upload_page(request: Request) -> HttpResponse:
-    form, can_upload = ListForm(request), request.user.has_role(*OPERATORS)
+    form = ListForm(request)
+    can_upload = request.user.has_role(*OPERATORS) and bool(form.profiles)
     if can_upload and form.is_valid() and (sheet := form.store()):
-        return redirect(
-            reconciling.start(
-                request.user, form.profiles[form.cleaned_data["profile"]], form.cleaned_data["source"], sheet
-            )
-        )
-    listed = Paginator(_comparisons(request), 20).get_page(request.GET.get("page"))
+        profile = form.profiles[form.cleaned_data["profile"]]
+        return redirect(reconciling.start(request.user, profile, form.cleaned_data["source"], sheet))
     return show(
         request,
         "aadhaar_mapper/comparisons.html",
         "Reconcile the Aadhaar register",
         form=form if can_upload else None,
-        listed=listed,
+        has_profiles=bool(form.profiles),
+        listed=Paginator(_comparisons(request), _COMPARISONS_A_PAGE).get_page(request.GET.get("page")),
     )
 
 
@@ -63,28 +72,28 @@ def comparison_page(request: Request, comparison_id: int) -> HttpResponse:
     if comparison.columns and form.is_valid():
         reconciling.map_columns(comparison, request.user, form.mapping())
         return redirect(comparison)
-    only, groups = asked(request, "group"), []
-    for key, count, batch_id in (
-        comparison.differences.order_by("group").values_list("group").annotate(Count("pk"), Max("batch"))
-    ):
-        if only in ("", key):
-            listed = Paginator(
-                comparison.differences.filter(group=key), 200 if only else _SHOWN_IN_A_GROUP
-            ).get_page(request.GET.get("page"))
-            batch = Batch.objects.filter(pk=batch_id or 0).exclude(state=State.CANCELLED).first()
-            groups.append(
-                {"key": key, "about": GROUPS[key], "count": count, "listed": listed, "batch": batch}
-            )
+    only = asked(request, "group")
     return show(
         request,
         "aadhaar_mapper/comparison.html",
         str(comparison),
         comparison=comparison,
         form=form,
-        groups=sorted(groups, key=lambda group: list(GROUPS).index(group["key"])),
+        groups=list(_groups(comparison, only, request.GET.get("page"))),
         only=only,
         can_make=request.user.has_role(Role.MAKER),
     )
+
+
+def _groups(comparison: Comparison, only: str, page_number: str | None) -> Iterator[_ShownGroup]:
+    """The first few differences of each group, or a whole page of the `only` one."""
+    latest_batches = dict(comparison.differences.order_by().values_list("group").annotate(Max("batch")))
+    live_batches = Batch.objects.exclude(state=State.CANCELLED)
+    size = _DIFFERENCES_A_PAGE if only else _SHOWN_IN_A_GROUP
+    for key, about in GROUPS.items():
+        if key in latest_batches and only in ("", key):
+            listed = Paginator(comparison.differences.filter(group=key), size).get_page(page_number)
+            yield _ShownGroup(key, about, listed, live_batches.filter(pk=latest_batches[key] or 0).first())
 
 
 @page(Role.MAKER, post_only=True)

@@ -1,12 +1,10 @@
-"""The register's pages. Its search must stay out of addresses, so it is not one of the admin's lists."""
+"""The register's search, a record's page, and the requests that start from it."""
 
 from urllib.parse import urlencode
 
-from django.core.paginator import Paginator
+from django.contrib import messages
 from django.db import transaction
-from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
-from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
@@ -14,76 +12,38 @@ from aadhaar_mapper import actions, columns
 from aadhaar_mapper.kinds import MapperCorrections, MapperRequests, action_in
 from aadhaar_mapper.mapping_rules import Layout
 from aadhaar_mapper.models import Mapping
-from aadhaar_mapper.register import REGISTER, mapper_profiles, records_of
+from aadhaar_mapper.register import REGISTER, mapper_profiles, matching, records_of, showing
 from bankops.access.models import Role, User
 from bankops.audit.trail import record
 from bankops.batches import drafting
 from bankops.batches.kinds import kind_named, kinds_for
-from bankops.batches.models import BankProfile
+from bankops.batches.models import BankProfile, BatchRow
 from bankops.encryption import vault
-from bankops.pages import Request, asked, download, page, posted, show
+from bankops.pages import Request, page, posted, show
 from bankops.records.rows import Settings
 from bankops.refusal import Refused
-from bankops.sheets.writing import table_as_xlsx
 
 _State = Mapping.State
-_HEADINGS = (
-    "Aadhaar number",
-    "State",
-    "Customer",
-    "Account",
-    "Consent date",
-    "OD",
-    "OD date",
-    "Other bank's IIN",
-)
+_NO_MATCH = "No record matches. Give a whole number, its last four digits, or a whole customer or account."
 
 
 @page()
-def register_page(request: Request) -> HttpResponseBase:
-    everything = records_of(request.user)
-    records = everything.filter(state=state) if (state := asked(request, "state")) else everything
-    if "export" in request.GET:
-        with transaction.atomic():
-            record(request.user, "exported", "Exported the Aadhaar register, with its numbers masked.")
-        lines = (
-            (
-                f"•••• {each.last_four}",
-                each.get_state_display(),
-                each.customer,
-                each.account,
-                each.consent_date,
-                "Y" if each.has_od else "N",
-                each.od_date,
-                each.other_iin,
-            )
-            for each in records.iterator()
-        )
-        return download("aadhaar-register.xlsx", table_as_xlsx("Aadhaar register", _HEADINGS, lines))
-    if words := request.POST.get("q", "").replace("\0", "").strip():
-        records = _matching(everything, words)
-        if len(found := records[:2]) == 1:
-            return redirect(found[0])
-    counts = dict(everything.order_by().values_list("state").annotate(Count("pk")))
-    return show(
-        request,
-        "aadhaar_mapper/register.html",
-        "Aadhaar register",
-        listed=Paginator(records, 200 if words else 50).get_page(request.GET.get("page")),
-        states=[(each, each.label, counts.get(each, 0)) for each in _State],
-        is_search=bool(words),
-        can_make=request.user.has_role(Role.MAKER),
-    )
-
-
-def _matching(records: QuerySet[Mapping], words: str) -> QuerySet[Mapping]:
-    digits = "".join(filter(str.isalnum, words))
-    return records.filter(
-        Q(number__in=vault.find([digits]).values())
-        | Q(last_four=digits)
-        | Q(customer=words)
-        | Q(account=words)
-    )
+def search(request: Request) -> HttpResponse:
+    """Leads to the one record, or to the list. Only words that the list shows anyway go into its address."""
+    register = reverse("admin:aadhaar_mapper_mapping_changelist")
+    words = request.POST.get("q", "").replace("\0", "").strip()  # not `posted`, which would mask it
+    if not words:
+        return redirect(register)
+    records = records_of(request.user)
+    found = list(matching(records, words)[:2])
+    if not found:
+        messages.warning(request, _NO_MATCH)
+        return redirect(register)
+    if len(found) == 1:
+        return redirect(found[0])
+    # A whole number has several records for a person who works for several banks.
+    shown_words = words if records.filter(showing(words)).exists() else found[0].last_four
+    return redirect(f"{register}?{urlencode({'q': shown_words})}")
 
 
 @page()
@@ -96,7 +56,8 @@ def reveal(request: Request, mapping_id: int) -> HttpResponse:
     mapping = get_object_or_404(records_of(request.user), pk=mapping_id)
     if not request.user.may_reveal:
         raise Refused("You may not see whole numbers. An administrator can allow it.")
-    if not (reason := posted(request, "reason")):
+    reason = posted(request, "reason")
+    if not reason:
         raise Refused("Say why you need the whole number.")
     with transaction.atomic():
         text = f"Saw the whole number of record {mapping.pk} ({mapping}): {reason}"
@@ -121,63 +82,66 @@ def new_request(request: Request) -> HttpResponse:
 
 @page(Role.MAKER, post_only=True)
 def start_request(request: Request, mapping_id: int) -> HttpResponse:
-    mapping, action = get_object_or_404(records_of(request.user), pk=mapping_id), posted(request, "action")
-    kind = kind_named((MapperCorrections if action in columns.STATES else MapperRequests).key)
-    batch = drafting.open_draft(request.user, _profile_for(request.user, mapping), kind)
-    return redirect(
-        f"{reverse('row-add', args=[batch.pk])}?{urlencode({'record': mapping.pk, 'action': action})}"
-    )
+    mapping = get_object_or_404(records_of(request.user), pk=mapping_id)
+    action = posted(request, "action")
+    kind_key = MapperCorrections.key if action in columns.STATES else MapperRequests.key
+    batch = drafting.open_draft(request.user, _profile_for(request.user, mapping), kind_named(kind_key))
+    query = urlencode({"record": mapping.pk, "action": action})
+    return redirect(f"{reverse('row-add', args=[batch.pk])}?{query}")
 
 
 def _profile_for(user: User, mapping: Mapping) -> BankProfile:
+    """Of this person's profiles at the record's bank, one that is in use and can send the most."""
     same_bank = (profile for profile in mapper_profiles(user) if profile.settings["iin"] == mapping.iin)
-    return max(same_bank, key=lambda profile: (profile.is_active, profile.settings.get("layout") != "69"))
+    return max(same_bank, key=lambda profile: (profile.is_active, _layout(profile).has_flags))
 
 
-def _next_actions(user: User, mapping: Mapping) -> list[tuple[str, str]]:
-    if mapping.state == _State.ACTIVE:
-        keys = [actions.CLOSE_OD] if mapping.has_od else [actions.ENABLE_OD, actions.DEACTIVATE]
-    elif mapping.state == _State.INACTIVE:
-        keys = [actions.RESEED]
-    else:
-        keys = [actions.MOVE_IN] if mapping.state == _State.MOVED_OUT else [actions.SEED, actions.MOVE_IN]
-    moved = (
-        [("moved-out", "Mark as moved to another bank")]
-        if mapping.state in (_State.ACTIVE, _State.INACTIVE)
-        else []
-    )
-    profile = _profile_for(user, mapping)
-    offered = actions.offered(Layout.of(Settings(profile.settings, today=profile.today())))
-    return [*((key, offered[key]) for key in keys if key in offered), *moved]
+def _layout(profile: BankProfile) -> Layout:
+    return Layout.of(Settings(profile.settings, today=profile.today()))
+
+
+def _possible_actions(mapping: Mapping) -> list[str]:
+    match mapping.state:
+        case _State.ACTIVE if mapping.has_od:
+            return [actions.CLOSE_OD]
+        case _State.ACTIVE:
+            return [actions.ENABLE_OD, actions.DEACTIVATE]
+        case _State.INACTIVE:
+            return [actions.RESEED]
+        case _State.MOVED_OUT:
+            return [actions.MOVE_IN]
+    return [actions.SEED, actions.MOVE_IN]
+
+
+def _buttons(user: User, mapping: Mapping) -> dict[str, str]:
+    """The words for each action that may come next."""
+    offered = actions.offered(_layout(_profile_for(user, mapping)))
+    buttons = {action: offered[action] for action in _possible_actions(mapping) if action in offered}
+    if mapping.is_ours:
+        buttons[columns.MOVED_OUT] = "Mark as moved to another bank"
+    return buttons
+
+
+def _history(mapping: Mapping, user: User) -> list[tuple[str, BatchRow, str]]:
+    """Each request as its action, its row and its outcome, the latest first."""
+    requests = mapping.requests.filter(row__batch__profile__in=user.profile_ids())
+    rows = [each.row for each in requests.select_related("row__batch").order_by("-pk")]
+    return [(action_in(row.name), row, kind_named(row.batch.kind).outcome_in_words(row)) for row in rows]
 
 
 def _show_record(request: Request, mapping: Mapping, whole: str = "") -> HttpResponse:
-    profile_ids = request.user.profile_ids()
-    requests = (
-        mapping.requests.filter(row__batch__profile__in=profile_ids)
-        .select_related("row__batch")
-        .order_by("-pk")
-    )
+    user = request.user
+    consents = mapping.consents.filter(attachment__batch__profile__in=user.profile_ids())
     is_open = any(step.is_open for step in REGISTER.histories([mapping.pk])[mapping.pk])
+    may_request = user.has_role(Role.MAKER) and not is_open
     return show(
         request,
         "aadhaar_mapper/record.html",
         str(mapping),
         mapping=mapping,
         whole=whole,
-        history=[
-            (
-                action_in(each.row.name),
-                each.row,
-                kind_named(each.row.batch.kind).outcome_in_words(each.row),
-            )
-            for each in requests
-        ],
-        consents=mapping.consents.filter(attachment__batch__profile__in=profile_ids).select_related(
-            "attachment__stored"
-        ),
+        history=_history(mapping, user),
+        consents=consents.select_related("attachment__stored"),
         is_open=is_open,
-        next_actions=_next_actions(request.user, mapping)
-        if request.user.has_role(Role.MAKER) and not is_open
-        else [],
+        buttons=_buttons(user, mapping) if may_request else {},
     )

@@ -1,20 +1,24 @@
 """NPCI's Aadhaar mapper files."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from collections.abc import Sequence
 
 from aadhaar_mapper.formats.npci import answers, file, layout, matching, names, rules, samples
 from aadhaar_mapper.formats.npci.settings import SETTINGS, check_settings
-from bankops.records.answers import Answer, Reconciliation, SentFile
 from bankops.records.documents import Document
-from bankops.records.findings import Finding
 from bankops.records.fixed import FixedRecord
-from bankops.records.format import Format, Kind, Sample, Summary
+from bankops.records.format import Format, Kind, Summary
 from bankops.records.rows import Row, Settings, mask, mask_numbers
-from bankops.records.table import Table
 
-_UPLOAD_START = re.compile(rb"[23]1(000\d{6}[A-Za-z ]|.{39}\d{18})|24\d{32}|34.{15}\d{24}[YN]")
+_UPLOAD_START = re.compile(
+    rb"""
+      [23]1 000\d{6} [A-Za-z ]  # a header: its IIN, and the start of the user name
+    | [23]1 .{39} \d{18}        # a header with a damaged IIN: its date, number and count
+    | 24 \d{32}                 # no header, and a detail of layout 69
+    | 34 .{15} \d{24} [YN]      # no header, and a detail of the longer layouts
+    """,
+    re.VERBOSE,
+)
 
 
 class NpciMapper(Format):
@@ -25,18 +29,22 @@ class NpciMapper(Format):
     settings = SETTINGS
     most_rows = 99_999
 
-    def check_settings(self, settings: Settings) -> Iterable[Finding]:
-        return check_settings(settings)
-
-    def table(self, settings: Settings) -> Table:
-        return rules.table(settings)
+    check_settings = staticmethod(check_settings)
+    table = staticmethod(rules.table)
+    write = staticmethod(file.write)
+    read = staticmethod(file.read)
+    read_answer = staticmethod(answers.read_answer)
+    may_answer = staticmethod(matching.names_the_file)
+    reconcile = staticmethod(matching.reconcile)
+    sample = staticmethod(samples.sample)
+    simulate_answer = staticmethod(samples.simulate_answer)
 
     def summarise(self, settings: Settings, row: Row) -> Summary:
         number = mask(row["aadhaar"] or row.refused.get("aadhaar", ""))
         # With no good number in its own column, it may have slipped into this one.
         is_safe = "aadhaar" in row and not rules.reference_shows_number(row)
         return Summary(
-            name=f"{_action(row)} {number}".strip(),
+            name=f"{action_by_flags(row)} {number}".strip(),
             bank=mask_numbers(row["mapped_iin"]),
             account=number,
             reference=row["reference"] if is_safe else mask_numbers(row["reference"]),
@@ -48,9 +56,6 @@ class NpciMapper(Format):
     def file_name(self, settings: Settings) -> str:
         return names.FileName.of(settings).upload
 
-    def write(self, settings: Settings, rows: Sequence[Row]) -> Iterator[bytes]:
-        return file.write(settings, rows)
-
     def recognise(self, document: Document) -> Kind | None:
         if _UPLOAD_START.match(document.head()):
             return Kind.BANK_FILE
@@ -58,31 +63,11 @@ class NpciMapper(Format):
             return Kind.ANSWER
         return Kind.BANK_FILE if names.FileName.within(document.name) else None
 
-    def read(self, document: Document) -> Iterator[Row]:
-        return file.read(document)
-
-    def read_answer(self, document: Document) -> Answer:
-        return answers.read_answer(document)
-
-    def may_answer(self, answer: Answer, sent: SentFile) -> bool:
-        return matching.names_the_file(answer, sent)
-
-    def reconcile(
-        self, answer: Answer, sent: SentFile, rows: Sequence[Row], *, by_order: bool = False
-    ) -> Reconciliation:
-        return matching.reconcile(answer, sent, rows)
-
-    def sample(self, today: date) -> Sample:
-        return samples.sample(today)
-
-    def simulate_answer(self, sent: SentFile, rows: Sequence[Row]) -> tuple[str, bytes]:
-        return samples.simulate_answer(sent, rows)
-
     def layouts(self) -> Sequence[FixedRecord]:
         return layout.HEADER_360, layout.DETAIL_2017, layout.DETAIL_360, layout.HEADER_69, layout.DETAIL_69
 
 
-def _action(row: Row) -> str:
+def action_by_flags(row: Row) -> str:
     if row["mapping_status"] == "I":
         return "Deactivate"
     action = "Seed" if row["previous_iin"] in ("", row["mapped_iin"]) else "Move in"

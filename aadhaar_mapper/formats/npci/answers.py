@@ -42,9 +42,10 @@ _SUCCESS = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?!\d)|\d\d[-/]\d\d[-/]\d{4}(?!\d)", re.ASCII)
-_STATUSES = dict.fromkeys(("true", "y", "yes", "success"), Status.ACCEPTED) | dict.fromkeys(
-    ("false", "n", "no", "failure"), Status.REJECTED
-)
+_STATUSES = {
+    **dict.fromkeys(("true", "y", "yes", "success"), Status.ACCEPTED),
+    **dict.fromkeys(("false", "n", "no", "failure"), Status.REJECTED),
+}
 _SHOWN_LENGTH = 200
 
 
@@ -126,8 +127,10 @@ def _item(record: Mapping[str, str], number: int) -> Row:
             item[field.key] = text.replace(" ", "")
         elif field.key == "consent_date" and (day := _DATE.match(text)):
             item[field.key] = day[0]
+        elif field.key == "mapped_iin":
+            item[field.key] = mask_numbers(text.removeprefix("000"))
         else:
-            item[field.key] = mask_numbers(text.removeprefix("000") if field.key == "mapped_iin" else text)
+            item[field.key] = mask_numbers(text)
     return item
 
 

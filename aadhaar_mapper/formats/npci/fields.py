@@ -30,7 +30,8 @@ class PaddedNumber(Digits):
 
     def clean(self, text: str, remarks: list[Remark]) -> str:
         if not (text.isascii() and text.isdigit()):
-            if not (text := _SEPARATORS.sub("", to_ascii(tidy(text)))):
+            text = _SEPARATORS.sub("", to_ascii(tidy(text)))
+            if not text:
                 return ""
             if not (text.isascii() and text.isdigit()):
                 raise Refusal("wrong-shape", f"{self.title} must be {self.shape}.")

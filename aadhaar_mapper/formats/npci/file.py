@@ -14,6 +14,7 @@ from bankops.records.findings import Finding, Severity, fault
 from bankops.records.fixed import FixedRecord
 from bankops.records.rows import Row, Settings, error, warning
 
+# By the header's record type: the layout, and its details' record type.
 # Layout 360 is read as 360-2017, which only puts part of its filler to use.
 _READ_AS = {"21": (Layout.NO_FLAGS, "24"), "31": (Layout.PREVIOUS_BANK, "34")}
 
@@ -58,7 +59,7 @@ def read(document: Document) -> Iterator[Row]:
         document.findings.append(error(header, "count", "count-mismatch", message))
     if layout is not Layout.NO_FLAGS and not has_previous_bank:
         layout = _which_360(chosen_layout(document.settings), lacks_consent)
-    _lay_over_settings(header, layout, document)
+    _take_settings_from_file(header, layout, document)
 
 
 def _which_360(chosen: Layout | None, lacks_consent: bool) -> Layout:
@@ -83,7 +84,7 @@ def _read_header(record: FixedRecord, line: str, number: int, document: Document
     return header
 
 
-def _lay_over_settings(header: Row, layout: Layout, document: Document) -> None:
+def _take_settings_from_file(header: Row, layout: Layout, document: Document) -> None:
     before = document.settings
     if (chosen := chosen_layout(before)) and chosen is not layout:
         message = f"The file is in layout {layout}, not {chosen} as the settings say."

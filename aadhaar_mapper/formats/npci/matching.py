@@ -13,7 +13,7 @@ from bankops.records.rows import Row, mask
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _RESTORE_NAME = "Give it back NPCI's name for it (UID_Response--, then the upload's name), and try again."
 _RENAMED = "The response was renamed, so it may be to another file with the same numbers."
-_TWINS = Outcome(
+_SENT_TWICE = Outcome(
     Status.PENDING, reason="The file has this number twice, and NPCI does not say which it took. Look it up."
 )
 _ByNumber = Mapping[str, Sequence[Row]]
@@ -26,12 +26,19 @@ def sent_name(sent: SentFile) -> FileName | None:
     return FileName.of(sent.settings) if sent.settings["bank_code"] and sent.settings["user_id"] else None
 
 
+def _answered_name(answer: Answer) -> FileName | None:
+    return FileName.within(answer.about.get("file_name", ""))
+
+
 def names_the_file(answer: Answer, sent: SentFile) -> bool:
-    theirs, ours = FileName.within(answer.about.get("file_name", "")), sent_name(sent)
+    theirs, ours = _answered_name(answer), sent_name(sent)
     return bool(theirs and ours and theirs.same_as(ours))
 
 
-def reconcile(answer: Answer, sent: SentFile, rows: Sequence[Row]) -> Reconciliation:
+def reconcile(
+    answer: Answer, sent: SentFile, rows: Sequence[Row], *, by_order: bool = False
+) -> Reconciliation:
+    """Order never counts, since every record of a response has its number."""
     if problem := _wrong_file(answer, sent):
         return Reconciliation(findings=[problem])
     form, is_named = answer.about["form"], "file_name" in answer.about
@@ -47,19 +54,18 @@ def reconcile(answer: Answer, sent: SentFile, rows: Sequence[Row]) -> Reconcilia
 
     # Only the name makes a list of rejects speak for the rows that it leaves out.
     unlisted = Outcome(Status.ACCEPTED) if form == Form.REJECTS_ONLY and is_named else None
-    outcomes = {
-        number: _outcome(items, len(ours[number]), "" if is_named else _RENAMED)
-        for number, items in listed.items()
-    }
+    doubt = "" if is_named else _RENAMED
+    outcomes = {number: _outcome(items, len(ours[number]), doubt) for number, items in listed.items()}
     return Reconciliation([outcomes.get(_number(row), unlisted) for row in rows], findings)
 
 
 def _wrong_file(answer: Answer, sent: SentFile) -> Finding | None:
     if "form" not in answer.about:
         return fault("unreadable-response", "The response could not be read, so it settles no row.")
-    if not (theirs := FileName.within(answer.about.get("file_name", ""))):
+    theirs, ours = _answered_name(answer), sent_name(sent)
+    if theirs is None:
         return None
-    if not (ours := sent_name(sent)):
+    if ours is None:
         message = (
             "The sent file was renamed, and a response is matched by name. "
             "Give it back the name that it was uploaded under, or set bank_code and user_id."
@@ -142,7 +148,7 @@ def _outcome(items: Sequence[Row], times_sent: int, doubt: str) -> Outcome:
     """NPCI may list a number once for each of its faults."""
     status = Status(items[0]["status"])
     if times_sent > 1 and (len(items) < times_sent or any(item["status"] != status for item in items)):
-        return _TWINS
+        return _SENT_TWICE
     reason = " ".join(dict.fromkeys(item["reason"] for item in items))
     if status is Status.REJECTED:
         return Outcome(status, items[0]["code"], reason, doubt=doubt)

@@ -9,7 +9,7 @@ from bankops.records.fields import Field
 from bankops.records.findings import Finding, Severity
 from bankops.records.references import new_reference
 from bankops.records.rows import Row, Settings, error, note, warning
-from bankops.records.table import Rule, Table
+from bankops.records.table import Table
 
 _NOTHING_KNOWN = Known()
 
@@ -28,17 +28,14 @@ def table(settings: Settings) -> Table:
         layout.OD_DATE,
     ]
     carried = layout.RECORDS[chosen][1].spans
-    has_flags = chosen is not Layout.NO_FLAGS
-    rules: list[Rule] = [npci_rules, own_iin]
-    if has_flags:
-        rules.append(reference_is_alphanumeric)
-    return Table(
-        key="mappings",
-        title="Mapper records",
-        fields=[field if field.key in carried else _not_carried(field) for field in fields],
-        completers=[make_reference, keep_number_out_of_reference] if has_flags else [drop_what_69_lacks],
-        rules=rules,
-        file_rules=[] if has_flags else [first_seedings_only],
+    fields = [field if field.key in carried else _not_carried(field) for field in fields]
+    common = Table(key="mappings", title="Mapper records", fields=fields, rules=[npci_rules, own_iin])
+    if not chosen.has_flags:
+        return replace(common, completers=[drop_what_69_lacks], file_rules=[first_seedings_only])
+    return replace(
+        common,
+        completers=[make_reference, keep_number_out_of_reference],
+        rules=[*common.rules, reference_is_alphanumeric],
     )
 
 
@@ -93,7 +90,7 @@ def npci_rules(settings: Settings, row: Row) -> Iterator[Finding]:
     for objection in objections(_NOTHING_KNOWN, request):
         if objection.key not in row:  # reported already, as missing or faulty
             continue
-        code = objection.reason.name.lower().replace("_", "-")
+        code = objection.reason.finding_code
         if objection.certain:
             yield error(row, objection.key, code, objection.message)
         elif request.layout is not Layout.NO_FLAGS:  # there it holds for every row, and is said once
