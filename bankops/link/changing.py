@@ -32,18 +32,23 @@ class Links(MasterData):
         if not record.is_on:
             return words
         titles = {field.name: str(capfirst(field.verbose_name)) for field in Link._meta.fields}
-        for name in (*(SERVER if record.way == Link.Way.SFTP else ()), *FOLDERS, *PGP, *TIMES):
-            value = getattr(record, name)
-            words[titles[name]] = ("Yes" if value else "No") if isinstance(value, bool) else str(value)
-        words |= {
-            f"Our {noun}": credentials.in_words(getattr(record, f"{name}_id"))
-            for name, noun in SECRETS.items()
-        }
+        is_sftp = record.way == Link.Way.SFTP
+        names = [*SERVER, *FOLDERS] if is_sftp else list(FOLDERS)
+        for name in (*names, *PGP, *TIMES):
+            words[titles[name]] = _in_words(getattr(record, name))
+        for name, noun in SECRETS.items():
+            words[f"Our {noun}"] = credentials.in_words(getattr(record, f"{name}_id"))
         words[titles["bank_key"]] = pgp.describe(record.bank_key)
         return {title: value for title, value in words.items() if value}
 
     def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
         watch_now(record)
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    return str(value)
 
 
 LINKS = Links()

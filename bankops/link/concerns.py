@@ -19,7 +19,7 @@ _PATIENCE = timedelta(minutes=10)
 
 
 class Concern(NamedTuple):
-    key: str
+    key: str  # it is e-mailed once under this key
     tone: str
     text: str
     address: str
@@ -27,57 +27,72 @@ class Concern(NamedTuple):
 
 
 def concerns_of(link: Link) -> Iterator[Concern]:
-    deliveries = Delivery.objects.filter(
-        batch__profile=link.profile_id, batch__state__in=(State.FILE_READY, State.SENT)
-    )
+    unsettled = (State.FILE_READY, State.SENT)
+    deliveries = Delivery.objects.filter(batch__profile=link.profile_id, batch__state__in=unsettled)
     for delivery in deliveries.select_related("batch", "job").order_by("pk"):
-        if found := trouble_with(delivery, link):
-            kind, tone, text = found
-            yield Concern(f"{kind} {delivery.job_id}", tone, text, delivery.batch.get_absolute_url())
+        if concern := about_delivery(delivery, link):
+            yield concern
     watch = Watch.objects.filter(link=link).select_related("job").first()
-    if not (link.is_on and watch):
-        return
-    address, roles = link.get_absolute_url(), (*OPERATORS, Role.ADMINISTRATOR)
+    if link.is_on and watch:
+        yield from _about_collecting(link, watch)
+
+
+def _about_collecting(link: Link, watch: Watch) -> Iterator[Concern]:
+    def concern(key: str, text: str) -> Concern:
+        return Concern(key, "bad", text, link.get_absolute_url(), (*OPERATORS, Role.ADMINISTRATOR))
+
     long_ago = timezone.now() - _PATIENCE
     if watch.failing_since and watch.failing_since <= long_ago:
-        key = f"failing {link.pk} {watch.failing_since.isoformat()}"
-        yield Concern(key, "bad", "The bank link cannot collect answers.", address, roles)
+        text = "The bank link cannot collect answers."
+        yield concern(f"failing {link.pk} {watch.failing_since.isoformat()}", text)
     elif watch.job.due_at <= long_ago:
         text = "The bank link's collection is late. Make sure that a worker is running."
-        yield Concern(f"late {link.pk} {watch.job.due_at.isoformat()}", "bad", text, address, roles)
+        yield concern(f"late {link.pk} {watch.job.due_at.isoformat()}", text)
     if refused := Arrival.objects.filter(link=link, state=Arrival.State.REFUSED).first():
         text = "A file from the bank could not be opened or verified, and was not applied."
-        yield Concern(f"refused {refused.pk}", "bad", text, address, roles)
+        yield concern(f"refused {refused.pk}", text)
 
 
-def trouble_with(delivery: Delivery, link: Link) -> tuple[str, str, str] | None:
-    """Its kind, its tone and its words."""
-    batch, job, now = delivery.batch, delivery.job, timezone.now()
+def about_delivery(delivery: Delivery, link: Link) -> Concern | None:
+    batch, job = delivery.batch, delivery.job
+
+    def concern(kind: str, tone: str, text: str) -> Concern:
+        return Concern(f"{kind} {job.pk}", tone, text, batch.get_absolute_url())
+
     if delivery.is_in_doubt:
-        return "unknown", "bad", f"It is not known whether the bank has batch {batch.pk}. Ask the bank."
+        return concern(
+            "unknown", "bad", f"It is not known whether the bank has batch {batch.pk}. Ask the bank."
+        )
     if delivery.state == Delivery.State.WAITING:
         if job.state == Job.State.FAILED:
-            return "stopped", "bad", f"The link has stopped trying to send batch {batch.pk}."
-        if now - job.created_at >= _PATIENCE:
-            return "slow", "warn", f"The link has not yet been able to send batch {batch.pk}."
+            return concern("stopped", "bad", f"The link has stopped trying to send batch {batch.pk}.")
+        if timezone.now() - job.created_at >= _PATIENCE:
+            return concern("slow", "warn", f"The link has not yet been able to send batch {batch.pk}.")
     if delivery.state != Delivery.State.DELIVERED or batch.state != State.SENT or not batch.sent_at:
         return None
-    if link.answer_hours and now - _answerable_from(batch, batch.sent_at) > timedelta(
-        hours=link.answer_hours
-    ):
-        return "overdue", "warn", f"The bank's answer to batch {batch.pk} is overdue. Ask the bank for it."
-    wait = timedelta(minutes=link.acknowledgement_minutes)
-    if wait and now - batch.sent_at > wait and not (batch.receipt or batch.applied_answers.exists()):
+    if _is_answer_overdue(link, batch, batch.sent_at):
+        text = f"The bank's answer to batch {batch.pk} is overdue. Ask the bank for it."
+        return concern("overdue", "warn", text)
+    if _is_acknowledgement_overdue(link, batch, batch.sent_at):
         text = f"The bank has not acknowledged batch {batch.pk}. Ask the bank, and do not send it again."
-        return "unacknowledged", "warn", text
+        return concern("unacknowledged", "warn", text)
     return None
 
 
-def _answerable_from(batch: Batch, sent_at: datetime) -> datetime:
-    day = batch.bank_file.as_sent.settings.day("value_date")
-    return (
-        max(sent_at, datetime.combine(day, time.max, ZoneInfo(batch.profile.time_zone))) if day else sent_at
-    )
+def _is_answer_overdue(link: Link, batch: Batch, sent_at: datetime) -> bool:
+    if not link.answer_hours:
+        return False
+    start = sent_at
+    if value_date := batch.bank_file.as_sent.settings.day("value_date"):
+        start = max(sent_at, datetime.combine(value_date, time.max, ZoneInfo(batch.profile.time_zone)))
+    return timezone.now() - start > timedelta(hours=link.answer_hours)
+
+
+def _is_acknowledgement_overdue(link: Link, batch: Batch, sent_at: datetime) -> bool:
+    if not link.acknowledgement_minutes or batch.receipt:
+        return False
+    is_late = timezone.now() - sent_at > timedelta(minutes=link.acknowledgement_minutes)
+    return is_late and not batch.applied_answers.exists()
 
 
 @on_home_page

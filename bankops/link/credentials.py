@@ -23,7 +23,8 @@ def keep(credential: Credential) -> int:
 
 
 def fetch(secret_id: int) -> Credential:
-    return Credential(*json.loads(vault.reveal([secret_id])[secret_id])[1:])
+    _salt, *parts = json.loads(vault.reveal([secret_id])[secret_id])
+    return Credential(*parts)
 
 
 def in_words(secret_id: int | None) -> str:

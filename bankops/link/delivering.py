@@ -16,6 +16,7 @@ from bankops.batches import sending
 from bankops.batches.models import Batch, Hold, State
 from bankops.batches.states import locked, log, moved
 from bankops.encryption import files
+from bankops.encryption.models import StoredFile
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt, TryLaterError
 from bankops.link import pgp
@@ -29,7 +30,7 @@ _State = Delivery.State
 class _Parcel(NamedTuple):
     name: str
     content: bytes
-    temporary: str
+    temporary: str  # its path until the rename
 
 
 def deliver_later(batch: Batch, user: User | None, cleared_at: datetime) -> None:
@@ -47,7 +48,7 @@ def _follow_batch(batch: Batch, before: State, **_: Any) -> None:
     elif before == State.FILE_READY and (delivery := _open_delivery(batch)):
         if batch.state == State.CANCELLED and delivery.state == _State.RENAMING and not delivery.is_in_doubt:
             raise Refused("The file is being handed to the bank at this moment. Look at the batch again.")
-        _set(delivery, _State.DROPPED if batch.state == State.CANCELLED else _State.DELIVERED)
+        _set_state(delivery, _State.DROPPED if batch.state == State.CANCELLED else _State.DELIVERED)
 
 
 @receiver(sending.taking_by_hand)
@@ -61,7 +62,7 @@ def _open_delivery(batch: Batch) -> Delivery | None:
     return delivery if delivery and delivery.is_open else None
 
 
-def _set(delivery: Delivery, state: Delivery.State, problem: str = "") -> None:
+def _set_state(delivery: Delivery, state: Delivery.State, problem: str = "") -> None:
     delivery.state, delivery.problem = state, problem
     delivery.save()
 
@@ -74,13 +75,8 @@ def deliver_job(attempt: Attempt) -> None:
             return
     written = batch.bank_file
     prefix = f".bankops-{written.stored.sha256[:16]}-"
-    parcels = [
-        _Parcel(
-            *pgp.seal(link, stored.name, files.read(stored)),
-            posixpath.join(link.staging or link.outbox, f"{prefix}{uuid.uuid4().hex[:12]}.part"),
-        )
-        for stored in filter(None, (written.companion, written.stored))  # the bank acts on the last
-    ]
+    in_order = filter(None, (written.companion, written.stored))  # the bank acts on the last
+    parcels = [_parcel(link, stored, prefix) for stored in in_order]
     try:
         with reach(link) as place:
             try:
@@ -95,18 +91,26 @@ def deliver_job(attempt: Attempt) -> None:
         raise TryLaterError(in_words(fault)) from fault
 
 
+def _parcel(link: Link, stored: StoredFile, prefix: str) -> _Parcel:
+    name, content = pgp.seal(link, stored.name, files.read(stored))
+    temporary = posixpath.join(link.upload_folder, f"{prefix}{uuid.uuid4().hex[:12]}.part")
+    return _Parcel(name, content, temporary)
+
+
 def _may_go(attempt: Attempt, batch: Batch, link: Link) -> bool:
+    """If the file may not go because of a doubt or a closed link, this also records why."""
     delivery = _open_delivery(batch)
     if delivery is None or delivery.job_id != attempt.job.pk or delivery.state == _State.UNKNOWN:
         return False
-    restores = Hold.objects.filter(Q(released_at=None) | Q(released_at__gt=delivery.cleared_at))
     if delivery.state == _State.RENAMING:
-        _doubt(batch, delivery, "bankops was stopped while it gave the file its name at the bank.")
-    elif restores.filter(profile=batch.profile_id).exists():
+        _put_in_doubt(batch, delivery, "bankops was stopped while it gave the file its name at the bank.")
+    elif _was_restored_since(delivery.cleared_at, batch):
         sending.release(batch)
-        _doubt(batch, delivery, "bankops was restored from a backup, and may have sent this batch before.")
+        _put_in_doubt(
+            batch, delivery, "bankops was restored from a backup, and may have sent this batch before."
+        )
     elif not link.is_on:
-        _set(delivery, _State.DROPPED)
+        _set_state(delivery, _State.DROPPED)
         log(batch, None, "link-dropped", "The bank link was turned off, so the file goes by hand.")
     else:
         sending.refuse_if_at_risk(batch)
@@ -114,8 +118,14 @@ def _may_go(attempt: Attempt, batch: Batch, link: Link) -> bool:
     return False
 
 
+def _was_restored_since(moment: datetime, batch: Batch) -> bool:
+    """A restore puts each profile on hold until people have reviewed it."""
+    holds = Hold.objects.filter(profile=batch.profile_id)
+    return holds.filter(Q(released_at=None) | Q(released_at__gt=moment)).exists()
+
+
 def _upload(place: Place, link: Link, parcels: Sequence[_Parcel], prefix: str) -> None:
-    folder = link.staging or link.outbox
+    folder = link.upload_folder
     with suppress(OSError):  # what an earlier try left. A bank need not let us list or remove
         for listed in place.files(folder):
             if listed.name.startswith(prefix):
@@ -132,13 +142,14 @@ def _upload(place: Place, link: Link, parcels: Sequence[_Parcel], prefix: str) -
 
 
 def _commit_to_rename(attempt: Attempt, link: Link) -> bool:
+    """Commits before the rename is tried, so that a worker that dies in it leaves a doubt and not a retry."""
     with locked(attempt.job.target_id) as batch:
         if not (attempt.is_current and _may_go(attempt, batch, link)):
             return False
         if Link.of(batch.profile).revision != link.revision:
             raise TryLaterError("The link was changed while the file was on its way.")
         sending.release(batch)
-        _set(Delivery.objects.get(batch=batch), _State.RENAMING)
+        _set_state(Delivery.objects.get(batch=batch), _State.RENAMING)
         log(batch, None, "link-sending", f"Began to hand {batch.bank_file} to the bank, over the link.")
     return True
 
@@ -160,9 +171,9 @@ def _rename(attempt: Attempt, place: Place, link: Link, parcels: Sequence[_Parce
             if batch.state == State.FILE_READY:
                 sending.set_sent(batch)
         elif delivery.state == _State.RENAMING:
-            _doubt(batch, delivery, problem)
+            _put_in_doubt(batch, delivery, problem)
 
 
-def _doubt(batch: Batch, delivery: Delivery, problem: str) -> None:
-    _set(delivery, _State.UNKNOWN, problem)
+def _put_in_doubt(batch: Batch, delivery: Delivery, problem: str) -> None:
+    _set_state(delivery, _State.UNKNOWN, problem)
     log(batch, None, "link-unknown", f"It is not known whether the bank has the file. {problem}")

@@ -95,7 +95,7 @@ class LinkForm(PlainForm):
                 if name == "ssh_key":
                     secret = secret._replace(fingerprint=private_key(secret).fingerprint)
                 elif name == "pgp_key":
-                    secret = secret._replace(fingerprint=pgp.public_half(secret).fingerprint.upper())
+                    secret = secret._replace(fingerprint=pgp.fingerprint_of_ours(secret))
             self._given[name] = secret
 
     def _check_place(self, given: dict[str, Any]) -> None:

@@ -60,6 +60,7 @@ class Link(models.Model):
     revision = models.PositiveIntegerField(default=0)
 
     def __str__(self) -> str:
+        """It follows the words "bank link" wherever it is shown."""
         return f"of {self.profile}"
 
     def get_absolute_url(self) -> str:
@@ -69,11 +70,21 @@ class Link(models.Model):
     def is_on(self) -> bool:
         return self.way != self.Way.BY_HAND
 
+    @property
+    def collects(self) -> bool:
+        return self.is_on and bool(self.inbox)
+
+    @property
+    def upload_folder(self) -> str:
+        """Where a file lies until it is whole."""
+        return self.staging or self.outbox
+
     @classmethod
     def of(cls, profile: BankProfile) -> "Link":
-        return cls.objects.filter(profile=profile).first() or cls(
-            profile=profile, acknowledgement_minutes=profile.bank_format.acknowledgement_minutes
-        )
+        """For a profile that has none, an unsaved one that goes by hand."""
+        if stored := cls.objects.filter(profile=profile).first():
+            return stored
+        return cls(profile=profile, acknowledgement_minutes=profile.bank_format.acknowledgement_minutes)
 
 
 class Watch(models.Model):

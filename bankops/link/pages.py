@@ -71,7 +71,7 @@ def try_connection(request: Request, profile_id: int) -> HttpResponse:
 @page(*OPERATORS, Role.ADMINISTRATOR, post_only=True)
 def collect_now(request: Request, profile_id: int) -> HttpResponse:
     link = _link(request, profile_id)
-    if not (link.is_on and link.inbox):
+    if not link.collects:
         raise Refused("This profile collects no answers.")
     with transaction.atomic():
         watch_now(Link.objects.select_for_update().get(pk=link.pk))

@@ -48,11 +48,11 @@ def connect(link: Link) -> Iterator["Server"]:
 
 def _to_pinned_host(link: Link) -> paramiko.Transport:
     """A server may have a key of each type, and shows one at a time."""
-    shown: list[str] = []
-    passed: list[str] = []
+    shown: list[str] = []  # fingerprints
+    tried_types: list[str] = []
     while True:
         connection = socket.create_connection((link.host, link.port), _SECONDS)
-        transport = paramiko.Transport(connection, disabled_algorithms={"keys": passed})
+        transport = paramiko.Transport(connection, disabled_algorithms={"keys": tried_types})
         try:
             transport.start_client(timeout=_SECONDS)
             key = transport.get_remote_server_key()
@@ -67,7 +67,7 @@ def _to_pinned_host(link: Link) -> paramiko.Transport:
         if key.fingerprint == link.host_key:
             return transport
         shown.append(key.fingerprint)
-        passed.append(str(transport.host_key_type))
+        tried_types.append(str(transport.host_key_type))
         transport.close()
 
 

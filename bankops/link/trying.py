@@ -13,8 +13,8 @@ def try_link(link: Link) -> str:
     """Says what works, or refuses with the first thing that is wrong."""
     if not link.is_on:
         raise Refused("This profile has no link to test.")
-    pgp.seal(link, "", b"")
-    name, folder = f".bankops-test-{uuid.uuid4().hex[:12]}", link.staging or link.outbox
+    pgp.seal(link, "", b"")  # refuses a key that cannot be used
+    name, folder = f".bankops-test-{uuid.uuid4().hex[:12]}", link.upload_folder
     first, second = (posixpath.join(folder, name + ending) for ending in (".part", "-2.part"))
     try:
         with reach(link) as place:

@@ -32,25 +32,7 @@ def watch_now(link: Link) -> None:
 @task("link-watch", is_standing=True)
 def watch_job(attempt: Attempt) -> None:
     link = Link.objects.get(pk=attempt.job.target_id)
-    watch = Watch.objects.filter(link=link)
-    wait = timedelta(minutes=link.collect_minutes)
-    try:
-        if link.is_on and link.inbox:
-            collect(link)
-            watch.update(collected_at=timezone.now())
-            if Arrival.objects.filter(link=link, state=Arrival.State.SETTLING).exists():
-                wait = SETTLING
-        watch.update(failing_since=None, problem="")
-    except Exception as fault:  # whatever it is, people must hear that answers are not coming in
-        if isinstance(fault, OSError | Refused):
-            problem = mask_secrets(in_words(fault))
-        else:
-            _logger.exception("The collection of link %s failed", link.pk)
-            problem = f"A fault in bankops stopped it ({type(fault).__name__})."
-        if isinstance(fault, LoginRefused):
-            wait = max(wait, _AFTER_REFUSED_LOGIN)
-        watch.update(problem=problem)
-        watch.filter(failing_since=None).update(failing_since=timezone.now())
+    wait = _collect_and_note(link)
     try:
         mail_concerns(link)
     except OSError as fault:
@@ -58,3 +40,28 @@ def watch_job(attempt: Attempt) -> None:
     with attempt.finishing():
         if Link.objects.select_for_update().get(pk=link.pk).is_on:
             attempt.come_again(wait)
+
+
+def _collect_and_note(link: Link) -> timedelta:
+    """Notes on the watch how it went, and gives the wait until the next collection."""
+    watch = Watch.objects.filter(link=link)
+    usual_wait = timedelta(minutes=link.collect_minutes)
+    if not link.collects:
+        watch.update(failing_since=None, problem="")
+        return usual_wait
+    try:
+        collect(link)
+    except Exception as fault:  # whatever it is, people must hear that answers are not coming in
+        watch.update(problem=_problem(link, fault))
+        watch.filter(failing_since=None).update(failing_since=timezone.now())
+        return max(usual_wait, _AFTER_REFUSED_LOGIN) if isinstance(fault, LoginRefused) else usual_wait
+    watch.update(collected_at=timezone.now(), failing_since=None, problem="")
+    is_any_settling = Arrival.objects.filter(link=link, state=Arrival.State.SETTLING).exists()
+    return SETTLING if is_any_settling else usual_wait
+
+
+def _problem(link: Link, fault: Exception) -> str:
+    if isinstance(fault, OSError | Refused):
+        return mask_secrets(in_words(fault))
+    _logger.error("The collection of link %s failed", link.pk, exc_info=fault)
+    return f"A fault in bankops stopped it ({type(fault).__name__})."

@@ -1,12 +1,13 @@
+import pytest
 from django.urls import reverse
 
 from bankops.batches.models import ReturnedFile
 from bankops.jobs.models import Job
-from bankops.link import pgp
+from bankops.link import pgp, unpacking
 from bankops.link.models import Arrival, Link
 from bankops.navigation import notices_for
 from bankops.refusal import Refused
-from tests.link.gnupg import BANK, STRANGER
+from tests.link.gnupg import BANK, PASSPHRASE, STRANGER
 from tests.link.linking import change_link, collect, link_up, next_round
 from tests.office import PAID, client_of, fate_of, fresh
 
@@ -38,7 +39,7 @@ def test_only_what_the_bank_signed_is_opened(office, tmp_path, gnupg):
 
     def opened(content):
         try:
-            return pgp.unseal(link, "answer.txt.PGP", content)
+            return pgp.unseal(link, "answer.txt.PGP", content, 1000)
         except Refused:
             return None
 
@@ -57,6 +58,23 @@ def test_only_what_the_bank_signed_is_opened(office, tmp_path, gnupg):
     link.verifies, link.encrypts = False, False
     assert opened(unsigned) == ("answer.txt", text)
     assert gnupg.open(pgp.seal(link, "file", text)[1]) == text
+
+
+def test_a_message_may_unpack_only_to_the_limit(office, tmp_path, gnupg):
+    link_up(office, tmp_path, gnupg)
+    link, limit = Link.objects.get(), 10**6
+    assert pgp.unseal(link, "a", gnupg.seal(bytes(limit)), limit) == ("a", bytes(limit))
+    with pytest.raises(Refused, match="unpacks to more than 1 MB"):
+        pgp.unseal(link, "a", gnupg.seal(bytes(limit + 1)), limit)
+
+
+def test_unpacking_stops_at_the_limit_on_memory(gnupg, monkeypatch):
+    monkeypatch.setattr(unpacking, "_MEMORY_TO_START", 100 << 20)
+    monkeypatch.setattr(unpacking, "_COPIES", 0)
+    keys = unpacking.Keys(gnupg.fields()["pgp_key"], PASSPHRASE, [])
+    assert unpacking.unpack(gnupg.seal(b"small", by=None), keys, 10**9).content == b"small"
+    with pytest.raises(unpacking.TooLargeError):
+        unpacking.unpack(gnupg.seal(bytes(70 << 20), "-z1", by=None), keys, 10**9)
 
 
 def test_a_badly_signed_answer_is_kept_until_the_key_is_right(office, tmp_path, gnupg):

@@ -1,7 +1,7 @@
 from django import template
 
 from bankops.batches.models import BankProfile, Batch
-from bankops.link.concerns import trouble_with
+from bankops.link.concerns import about_delivery
 from bankops.link.models import Delivery, Link
 
 register = template.Library()
@@ -19,5 +19,5 @@ def delivery_of(batch: Batch) -> Delivery | None:
 
 @register.simple_tag
 def link_warning(delivery: Delivery) -> str:
-    found = trouble_with(delivery, Link.of(delivery.batch.profile))
-    return found[2] if found else ""
+    concern = about_delivery(delivery, Link.of(delivery.batch.profile))
+    return concern.text if concern else ""
