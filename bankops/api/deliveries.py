@@ -3,14 +3,15 @@
 import json
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 from django.dispatch import receiver
 from django.utils import timezone
 
 from bankops.access.models import Role, User
-from bankops.api import posting
+from bankops.api import posting, schemas
 from bankops.api.models import Delivery, Webhook
 from bankops.audit.trail import record
 from bankops.batches.models import Batch
@@ -39,45 +40,53 @@ def _send_later(delivery: Delivery) -> None:
 @task("deliver-webhook")
 def deliver_job(attempt: Attempt) -> None:
     delivery = Delivery.objects.select_related("webhook", "batch").get(pk=attempt.job.target_id)
-    webhook, now = delivery.webhook, timezone.now()
-    stored = Webhook.objects.filter(pk=webhook.pk)
-    if not stored.filter(is_active=True, profiles=delivery.batch.profile_id).exists():
+    webhook = delivery.webhook
+    if not Webhook.objects.filter(pk=webhook.pk, is_active=True, profiles=delivery.batch.profile_id).exists():
         with attempt.finishing():
             Delivery.objects.filter(pk=delivery.pk).update(state=Delivery.State.DROPPED)
         return
-    # One call at a time, and a rest after a failure: a dead receiver's backlog must not occupy the workers.
-    if not stored.filter(resting_until__lte=now).update(
-        resting_until=now + timedelta(seconds=posting.SECONDS + 1)
-    ):
+    if not _take_turn(webhook):
         with attempt.finishing():
-            attempt.come_again(max(webhook.resting_until - now, timedelta(seconds=1)))
+            attempt.come_again(max(webhook.resting_until - timezone.now(), timedelta(seconds=1)))
         return
     body, secret = _body(delivery), vault.reveal([webhook.secret_id])[webhook.secret_id]
     problem = posting.post(webhook.url, posting.signed_headers(secret, str(delivery.event_id), body), body)
     with attempt.finishing():
-        now = timezone.now()
-        stored.update(resting_until=now + _REST if problem else now)
-        delivery.tries, delivery.tried_at = delivery.tries + 1, now
-        delivery.problem = problem or delivery.problem
-        if not problem:
-            delivery.state = Delivery.State.DELIVERED
-        elif delivery.tries > len(MINUTES_BETWEEN_TRIES):
-            delivery.state = Delivery.State.FAILED
-        else:
-            attempt.come_again(timedelta(minutes=MINUTES_BETWEEN_TRIES[delivery.tries - 1]))
-        delivery.save()
+        _note_try(attempt, delivery, problem)
+
+
+def _take_turn(webhook: Webhook) -> bool:
+    """One call at a time, and a rest after a failure: a dead receiver must not occupy every worker."""
+    now = timezone.now()
+    rested = Webhook.objects.filter(pk=webhook.pk, resting_until__lte=now)
+    return bool(rested.update(resting_until=now + timedelta(seconds=posting.SECONDS + 1)))
+
+
+def _note_try(attempt: Attempt, delivery: Delivery, problem: str) -> None:
+    now = timezone.now()
+    Webhook.objects.filter(pk=delivery.webhook_id).update(resting_until=now + _REST if problem else now)
+    delivery.tries += 1
+    delivery.tried_at = now
+    delivery.problem = problem or delivery.problem
+    if not problem:
+        delivery.state = Delivery.State.DELIVERED
+    elif delivery.tries > len(MINUTES_BETWEEN_TRIES):
+        delivery.state = Delivery.State.FAILED
+    else:
+        attempt.come_again(timedelta(minutes=MINUTES_BETWEEN_TRIES[delivery.tries - 1]))
+    delivery.save()
 
 
 def _body(delivery: Delivery) -> bytes:
-    data = {
-        "batch": delivery.batch_id,
-        "profile": delivery.batch.profile_id,
-        "state": delivery.after,
-        "previous_state": delivery.before,
-        "sequence": delivery.pk,
-    }
-    event = {"type": "batch.state_changed", "timestamp": delivery.at.isoformat(), "data": data}
-    return json.dumps(event).encode()
+    change = schemas.StateChange(
+        batch=delivery.batch_id,
+        profile=delivery.batch.profile_id,
+        state=cast(schemas.BatchState, delivery.after),
+        previous_state=cast(schemas.BatchState, delivery.before),
+        sequence=delivery.pk,
+    )
+    event = schemas.Event(timestamp=delivery.at, data=change)
+    return json.dumps(event.model_dump(), cls=DjangoJSONEncoder).encode()  # times as the API writes them
 
 
 @transaction.atomic
@@ -108,6 +117,5 @@ def _failing(user: User) -> Iterator[Notice]:
             text = f"Webhook {webhook} never took {count_of(count, 'event')}."
             yield Notice("bad", text, webhook.get_absolute_url())
         elif webhook.deliveries.filter(state=Delivery.State.WAITING, tries__gt=0).exists():
-            yield Notice(
-                "warn", f"Webhook {webhook} is failing, and will be tried again.", webhook.get_absolute_url()
-            )
+            text = f"Webhook {webhook} is failing, and will be tried again."
+            yield Notice("warn", text, webhook.get_absolute_url())

@@ -19,7 +19,7 @@ STATUSES = {
     "batch-has-errors": 422,
     "key-reused": 422,
     "too-many-requests": 429,
-    "fault": 500,
+    "server-error": 500,
     "unavailable": 503,
 }
 

@@ -18,17 +18,19 @@ def earlier_or_new(token: Token, key: str, asked: object, act: Callable[[], int]
     request waits at the unique constraint until the first has committed, or has been undone.
     """
     digest = hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()
-    key, digest = f"idempotency key {key}", f"request {digest}"
     with transaction.atomic():
-        key_id, digest_id = vault.deposit([key])[key], vault.deposit([digest])[digest]
+        key_id, digest_id = _in_vault(f"idempotency key {key}"), _in_vault(f"request {digest}")
         request, is_new = KeyedRequest.objects.get_or_create(
             user=token.user, key_id=key_id, defaults={"digest_id": digest_id}
         )
         if request.digest_id != digest_id:
-            raise ApiError(
-                "key-reused", "This Idempotency-Key was used for another request. Nothing was done."
-            )
+            message = "This Idempotency-Key was used for another request. Nothing was done."
+            raise ApiError("key-reused", message)
         if request.batch_id is None:
             request.batch_id = act()
             request.save()
     return request.batch_id, not is_new
+
+
+def _in_vault(text: str) -> int:
+    return vault.deposit([text])[text]

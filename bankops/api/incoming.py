@@ -43,7 +43,10 @@ def rows_of(table: Table, given: Sequence[object]) -> list[Row]:
     if len(given) > MOST_ROWS:
         raise ApiError("too-large", f"A request may have {MOST_ROWS:,} rows at most. Send more as a sheet.")
     rows = [Row((), number, table.origin) for number in range(1, len(given) + 1)]
-    if faults := [each for row, sent in zip(rows, given, strict=True) for each in _fill(table, row, sent)]:
+    faults: list[Finding] = []
+    for row, sent in zip(rows, given, strict=True):
+        faults += _fill(table, row, sent)
+    if faults:
         raise invalid(faults)
     return rows
 
@@ -56,7 +59,8 @@ def _fill(table: Table, row: Row, sent: object) -> Iterator[Finding]:
     for key, value in sent.items():
         if key in children and isinstance(value, list):
             for number, sent_line in enumerate(value, 1):
-                row.add_child(key, line := Row((), number, children[key].origin))
+                line = Row((), number, children[key].origin)
+                row.add_child(key, line)
                 yield from _fill(children[key], line, sent_line)
         elif key in children:
             yield error(row, key, "bad-value", "This must be a list of objects.")
@@ -77,7 +81,8 @@ def _fill(table: Table, row: Row, sent: object) -> Iterator[Finding]:
 
 def _is_damaged(field: Field, text: str) -> bool:
     """Such as #N/A, 1.2E+11, or an account of 123.0. What a sheet's reader would mend is refused here."""
-    if not isinstance(field, Text) or (text.isascii() and text.isalpha()) or text.isdigit():
+    is_plainly_sound = text.isdigit() or (text.isascii() and text.isalpha())
+    if is_plainly_sound or not isinstance(field, Text):
         return False
     read = read_texts(field, [text])
     return bool(read.faults) or (isinstance(field, Identifier) and read.values[0] != text.strip())

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from bankops.batches.models import BankProfile, Batch
+from bankops.batches.models import State as BatchState
 from bankops.encryption.models import Secret
 
 
@@ -96,3 +97,7 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return f"Tell {self.webhook} of batch {self.batch_id}"
+
+    @property
+    def after_in_words(self) -> str:
+        return str(BatchState(self.after).label)

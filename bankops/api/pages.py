@@ -26,7 +26,8 @@ def tokens_page(request: Request) -> HttpResponse:
     user, text = request.user, ""
     form = TokenForm(user, form_data(request))
     if form.is_valid():
-        text = tokens.issue(user, *(form.cleaned_data[name] for name in ("name", "profiles", "days")))
+        given = form.cleaned_data
+        text = tokens.issue(user, given["name"], given["profiles"], given["days"])
     return show(
         request,
         "api/tokens.html",

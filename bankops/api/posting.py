@@ -17,23 +17,30 @@ from bankops.refusal import Refused
 SECONDS = 5
 SECRET_PREFIX = "whsec_"
 _CLOUD_METADATA = ("fd00:ec2::254", "100.100.100.200")  # the others are link-local
+_NEEDS_HTTPS = "The address must begin with https://, unless it is on this machine."
 
 
 def check_url(url: str) -> None:
-    try:
-        parts = urlsplit(url)
-        host, is_sound = parts.hostname or "", parts.port != 0 and url.isascii() and url.isprintable()
-    except ValueError:
-        host, is_sound = "", False
-    if not (host and is_sound) or " " in url or parts.scheme not in ("http", "https"):
+    if not _is_well_formed(url):
         raise Refused("Give an address like https://erp.example.com/bankops.")
+    parts = urlsplit(url)
     if "@" in parts.netloc or parts.fragment:
         raise Refused("Leave out the user name, password or # part. The signature shows who is calling.")
-    with suppress(ValueError):  # a name is judged by its addresses, at each call
-        check_address("127.0.0.1" if host == "localhost" else host, parts.scheme)
-        return
-    if parts.scheme != "https":
-        raise Refused("The address must begin with https://, unless it is on this machine.")
+    try:
+        check_address("127.0.0.1" if parts.hostname == "localhost" else str(parts.hostname), parts.scheme)
+    except ValueError:  # it is a name, which is judged by its addresses at each call
+        if parts.scheme != "https":
+            raise Refused(_NEEDS_HTTPS) from None
+
+
+def _is_well_formed(url: str) -> bool:
+    if " " in url or not (url.isascii() and url.isprintable()):
+        return False
+    try:
+        parts = urlsplit(url)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
 
 
 def check_address(text: str, scheme: str) -> None:
@@ -41,15 +48,11 @@ def check_address(text: str, scheme: str) -> None:
     address = ip_address(text)
     if isinstance(address, IPv6Address):
         address = address.ipv4_mapped or address
-    if (
-        address.is_link_local
-        or address.is_multicast
-        or address.is_unspecified
-        or str(address) in _CLOUD_METADATA
-    ):
+    is_special = address.is_link_local or address.is_multicast or address.is_unspecified
+    if is_special or str(address) in _CLOUD_METADATA:
         raise Refused("That is a link-local, multicast or other special address. Give the receiver's own.")
     if scheme != "https" and not address.is_loopback:
-        raise Refused("The address must begin with https://, unless it is on this machine.")
+        raise Refused(_NEEDS_HTTPS)
 
 
 def signed_headers(secret: str, event_id: str, body: bytes) -> dict[str, str]:
@@ -82,7 +85,8 @@ def post(url: str, headers: Mapping[str, str], body: bytes) -> str:
             problems.append("What it answered is not HTTP.")
 
     # A socket's time-out covers neither the look-up of a name nor an answer that trickles in.
-    (thread := threading.Thread(target=call, daemon=True)).start()
+    thread = threading.Thread(target=call, daemon=True)
+    thread.start()
     thread.join(SECONDS)
     problem = problems[0] if problems else f"It did not answer within {SECONDS} seconds."
     for each in sockets:

@@ -7,6 +7,7 @@ from ninja import Router
 from bankops.api import incoming, schemas
 from bankops.api.root import FAILURES, Call, api
 from bankops.batches.kinds import kinds_for
+from bankops.batches.models import BankProfile
 from bankops.records.fields import Code, Field
 
 router = Router(tags=["Profiles"])
@@ -15,13 +16,13 @@ router = Router(tags=["Profiles"])
 @router.get("", response={200: schemas.Profiles, **FAILURES}, operation_id="list_profiles")
 def list_profiles(request: Call) -> schemas.Profiles:
     """The bank profiles on which this token can create batches."""
-    profiles = [
-        schemas.Profile(
-            id=each.pk, name=each.name, format=each.format, kinds=[k.key for k in kinds_for(each)]
-        )
-        for each in request.auth.usable_profiles().filter(is_active=True)
-    ]
-    return schemas.Profiles(profiles=profiles)
+    in_use = request.auth.usable_profiles().filter(is_active=True)
+    return schemas.Profiles(profiles=list(map(_profile, in_use)))
+
+
+def _profile(profile: BankProfile) -> schemas.Profile:
+    kinds = [kind.key for kind in kinds_for(profile)]
+    return schemas.Profile(id=profile.pk, name=profile.name, format=profile.format, kinds=kinds)
 
 
 @router.get(
@@ -31,20 +32,22 @@ def get_kind(request: Call, profile_id: int, kind: str) -> schemas.Kind:
     """A kind's settings and fields. The fields depend on the settings: give those in the query."""
     terms = incoming.terms_for(request.auth, profile_id, kind, request.GET.dict())
     incoming.refuse_faulty(terms)
+    offered = (field for field in terms.table.fields if field.offered)
     return schemas.Kind(
-        settings=_columns(setting.field for setting in terms.kind.batch_settings(terms.profile)),
-        fields=_columns(terms.table.fields),
-        lines={child.key: _columns(child.fields) for child in terms.table.children},
+        settings=_definitions(setting.field for setting in terms.kind.batch_settings(terms.profile)),
+        fields=_definitions(terms.table.fields),
+        lines={child.key: _definitions(child.fields) for child in terms.table.children},
+        attachment_fields=[field.key for field in offered if field.key in terms.kind.attachment_keys],
     )
 
 
-def _columns(fields: Iterable[Field]) -> list[schemas.Column]:
+def _definitions(fields: Iterable[Field]) -> list[schemas.FieldDefinition]:
     return [
-        schemas.Column(
+        schemas.FieldDefinition(
             key=field.key,
             title=field.title,
+            description=field.describe(),
             required=field.must_be_given,
-            takes=field.describe(),
             default=field.default,
             choices=field.choices if isinstance(field, Code) else {},
         )

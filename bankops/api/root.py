@@ -26,9 +26,11 @@ from bankops.records.rows import mask_numbers
 from bankops.refusal import Refused
 from bankops.sheets.limits import MOST_BYTES
 
-MOST_JSON_BYTES, MOST_FINDINGS = 20_000_000, 1000
+MOST_JSON_BYTES = 20_000_000
+MOST_FINDINGS = 1000
 FAILURES: Mapping[Any, Any] = {frozenset(STATUSES.values()): schemas.Error}
 _ROOM_BESIDE_SHEET = 100_000
+_OUR_CODES = {"missing": "missing", "extra_forbidden": "unknown-key", "string_type": "not-a-string"}
 _logger = logging.getLogger(__name__)
 
 
@@ -42,7 +44,7 @@ class Bearer(HttpBearer):
         is_upload = request.content_type == "multipart/form-data"
         most = MOST_BYTES + _ROOM_BESIDE_SHEET if is_upload else MOST_JSON_BYTES
         if int(request.headers.get("Content-Length") or 0) > most:
-            raise ApiError("too-large", f"This body may be {most // 10**6} MB at most. Split the batch.")
+            raise ApiError("too-large", f"This body may be {most // 10**6} MB at most. Send less at once.")
         if not is_upload:  # Django's own smaller limit stays for everyone without a token
             request._body = request.read(most)
         return admitted
@@ -58,10 +60,12 @@ def parse_json(text: str | bytes) -> Any:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(result := dict(pairs)) < len(pairs):  # Python would keep the last of two amounts
-        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
-        raise ApiError("bad-json", f"An object has the key {mask_numbers(ascii(key)[:60])} twice.")
-    if b"\0" in "".join(text for pair in pairs for text in pair if isinstance(text, str)).encode():
+    result = dict(pairs)
+    if len(result) < len(pairs):  # Python would keep the last of two amounts
+        repeated, _count = Counter(key for key, _ in pairs).most_common(1)[0]
+        raise ApiError("bad-json", f"An object has the key {mask_numbers(ascii(repeated)[:60])} twice.")
+    texts = "".join(text for pair in pairs for text in pair if isinstance(text, str))
+    if b"\0" in texts.encode():  # encoding also refuses half of a surrogate pair, which no database takes
         raise ApiError("bad-json", "A string has a NUL character. Take it out.")
     return result
 
@@ -75,9 +79,14 @@ class _StrictParser(Parser):
 
 def shape_finding(error: Mapping[str, Any], skip: int = 0) -> Finding:
     """From one of pydantic's errors, whose own codes are not ours to promise."""
-    codes = {"missing": "missing", "extra_forbidden": "unknown-key", "string_type": "not-a-string"}
     key = mask_numbers(".".join(map(str, error["loc"][skip:]))[:200])
-    return Finding(Severity.ERROR, codes.get(error["type"], "bad-value"), f"{key}: {error['msg']}.", key=key)
+    code = _OUR_CODES.get(error["type"], "bad-value")
+    return Finding(Severity.ERROR, code, f"{key}: {error['msg']}.", key=key)
+
+
+def _request_finding(error: Mapping[str, Any]) -> Finding:
+    """Ninja puts the part of the request before the key, and in a body the argument's name too."""
+    return shape_finding(error, skip=2 if error["loc"][0] == "body" else 1)
 
 
 def failure(error: ApiError) -> HttpResponse:
@@ -102,14 +111,14 @@ def _as_error(fault: object) -> ApiError:
         case HttpError() | MultiPartParserError() | SuspiciousOperation():
             return ApiError("invalid-request", "The body cannot be read as this operation needs it.")
         case ValidationError():
-            return invalid(shape_finding(each, 2 if each["loc"][0] == "body" else 1) for each in fault.errors)
+            return invalid(map(_request_finding, fault.errors))
         case Refused():
             return ApiError("refused", str(fault))
     _logger.exception("A call to the API failed")
     if isinstance(fault, OperationalError | InterfaceError | OSError):
         message = "The database or the storage is busy. Send the same request again."
         return ApiError("unavailable", message, retry_after=5)
-    return ApiError("fault", "A fault in bankops stopped this. The server's log has it.")
+    return ApiError("server-error", "A fault in bankops stopped this. The server's log has it.")
 
 
 api = NinjaAPI(

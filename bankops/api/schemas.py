@@ -1,4 +1,7 @@
-"""What goes in and out. All of it is public: a field may be added, and none renamed or removed."""
+"""What goes in and out. All of it is public, class names too: anything may be added, and nothing renamed.
+
+The words for states are spelled out here, so that no change to a model can change them unnoticed.
+"""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -7,21 +10,32 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation
 
 from bankops.api.errors import STATUSES
-from bankops.batches.models import State
 from bankops.records import findings
 
 LARGEST_ID = 2**31 - 1
 
+BatchState = Literal["draft", "awaiting", "approved", "file_ready", "sent", "settled", "cancelled", "refused"]
+RowStatus = Literal["unanswered", "accepted", "rejected", "pending", "stopped", "left_out", "cancelled"]
+Totals = Annotated[Mapping[str, str], Field(description="By currency.", examples=[{"SGD": "1220.29"}])]
+Version = Annotated[int, Field(description="The batch's version as you last read it.")]
+Next = Annotated[int | None, Field(description="Pass it as `after` for the next page. Null on the last.")]
 
-class Given(BaseModel):
+# Requests
+
+
+class _Request(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
+    def as_given(self) -> dict[str, object]:
+        """Without defaults, so that a request keeps its digest when a later release adds a field."""
+        return {name: getattr(self, name) for name in self.model_fields_set}
 
-class NewBatch(Given):
-    profile: int = Field(ge=0, le=LARGEST_ID)
-    kind: str = Field(examples=["payments"])
+
+class NewBatch(_Request):
+    profile: int = Field(ge=0, le=LARGEST_ID, description="The bank profile's id.")
+    kind: str = Field(examples=["payments"], description="One of the profile's `kinds`.")
     title: str = Field("", max_length=200, description="For the checker. The bank does not see it.")
-    settings: dict[str, str] = Field({}, description="Over the profile's own for new batches.")
+    settings: dict[str, str] = Field({}, description="Those left out come from the profile.")
 
 
 class NewBatchOfRows(NewBatch):
@@ -31,11 +45,12 @@ class NewBatchOfRows(NewBatch):
     )
 
 
-class Seen(Given):
-    version: int = Field(description="The batch's version as you last read it.")
+class Submission(_Request):
+    version: Version
 
 
-class Cancellation(Seen):
+class Cancellation(_Request):
+    version: Version
     reason: str = Field(max_length=500, pattern=r"\S")
 
 
@@ -44,15 +59,18 @@ class Paging(BaseModel):
     limit: int = Field(500, ge=1, le=1000)
 
 
+# Responses
+
+
 class Finding(BaseModel):
     severity: findings.Severity
     code: str
     row: int | None = Field(description="As the sheet shows it. JSON rows and their lines count from 1.")
-    column: str | None
+    column: str | None = Field(description="The sheet's heading, or else the field's title.")
     message: str
     worksheet: str
     cell: str
-    value: str
+    value: str = Field(description="As it was given, with any secret number masked.")
     key: str = Field(description="The field's or setting's key.")
     parent_row: int | None = Field(description="On a line, such as an invoice: the row that it is under.")
 
@@ -67,14 +85,14 @@ class Error(BaseModel):
     findings: list[Finding]
 
 
-class Findings(BaseModel):
+class FindingPage(BaseModel):
     findings: list[Finding]
-    next: int | None
+    next: Next
 
 
 class Tally(BaseModel):
-    count: int = 0
-    totals: Mapping[str, str] = Field({}, description="By currency.")
+    row_count: int
+    totals: Totals
 
 
 class Batch(BaseModel):
@@ -83,39 +101,41 @@ class Batch(BaseModel):
     kind: str
     title: str
     settings: Mapping[str, str]
-    state: State
-    version: int
+    state: BatchState
+    version: int = Field(description="It goes up with each change.")
     busy: bool = Field(description="It is being read, checked or written. Ask again shortly.")
-    problem: str = Field(description="Why that work stopped, or why rows may have gone through twice.")
+    problem: str = Field(description="Why that work stopped, if it did.")
+    alarm: str = Field(description="Why rows may have gone through twice. Tell a person.")
     comment: str = Field(description="Why it came back, was split, was cancelled or was refused.")
     parts: list[int] = Field(description="If too large for one file: every batch with its rows. Submit each.")
-    errors: int
-    warnings: int
-    rows: Tally
-    outcomes: Mapping[str, Tally] = Field(description="By status.")
+    error_count: int
+    warning_count: int
+    row_count: int = Field(description="Without the rows that a checker left out. So too `totals`.")
+    totals: Totals
+    by_status: Mapping[RowStatus, Tally] = Field(description="Every status, even one that no row has.")
     created_at: datetime
     sent_at: datetime | None
 
 
 class Outcome(BaseModel):
-    row: int
-    status: Literal["unanswered", "accepted", "rejected", "pending", "stopped", "left_out", "cancelled"]
-    code: str
+    row: int = Field(description="As the sheet shows it. JSON rows count from 1.")
+    status: RowStatus
+    code: str = Field(description="The bank's own.")
     reason: str
-    reference: str
     needs_confirmation: bool = Field(description="The failure may not be one. Do not pay the row again.")
     returned: bool = Field(description="It was accepted before it failed.")
-    retried_in: int | None = Field(description="The batch in which a person is sending the row again.")
+    retried_in_batch: int | None = Field(description="The batch in which a person is sending the row again.")
+    reference: str = Field(description="The row's own, such as its End to End ID.")
     bank_reference: str
     name: str
     account: str
-    amount: str
+    amount: str = Field(description="Empty where the row moves no money.", examples=["1200.50"])
     currency: str
 
 
-class Outcomes(BaseModel):
+class OutcomePage(BaseModel):
     outcomes: list[Outcome]
-    next: int | None
+    next: Next
 
 
 class Profile(BaseModel):
@@ -129,16 +149,34 @@ class Profiles(BaseModel):
     profiles: list[Profile]
 
 
-class Column(BaseModel):
+class FieldDefinition(BaseModel):
     key: str
     title: str
-    required: bool = Field(description="Always. Others may be needed in some rows.")
-    takes: str
+    description: str = Field(description="What it takes, in words.")
+    required: bool = Field(description="In every row. Other fields may be needed in some rows.")
     default: str
-    choices: Mapping[str, str]
+    choices: Mapping[str, str] = Field(description="If it takes only certain codes: the meaning of each.")
 
 
 class Kind(BaseModel):
-    settings: list[Column]
-    fields: list[Column]
-    lines: Mapping[str, list[Column]]
+    settings: list[FieldDefinition]
+    fields: list[FieldDefinition]
+    lines: Mapping[str, list[FieldDefinition]] = Field(description="By the key that they go under in a row.")
+    attachment_fields: list[str] = Field(description="The keys of the fields that name an attached file.")
+
+
+# Webhooks
+
+
+class StateChange(BaseModel):
+    batch: int
+    profile: int
+    state: BatchState
+    previous_state: BatchState
+    sequence: int = Field(description="Of two events for one batch, the later has the higher.")
+
+
+class Event(BaseModel):
+    type: Literal["batch.state_changed"] = "batch.state_changed"
+    timestamp: datetime
+    data: StateChange

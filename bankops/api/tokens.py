@@ -21,8 +21,10 @@ from bankops.audit.trail import record
 from bankops.navigation import Notice, on_home_page
 from bankops.refusal import Refused
 
-MOST_DAYS, CALLS_A_MINUTE = 366, 300
-_MINUTE, _WARNING = timedelta(minutes=1), timedelta(14)
+MOST_DAYS = 366
+CALLS_A_MINUTE = 300
+_MINUTE = timedelta(minutes=1)
+_WARNING = timedelta(days=14)
 
 
 @transaction.atomic
@@ -57,18 +59,18 @@ def revoke(token_id: int, user: User) -> None:
     token = Token.objects.select_for_update().filter(pk=token_id, revoked_at=None).first()
     if token is None or not (token.user == user or user.has_role(Role.ADMINISTRATOR)):
         raise Refused("That token is not yours, or has been revoked already.")
-    _end(token, user, ".")
+    _end(token, user)
 
 
 @receiver(login_reset)
 def _end_with_login(person: User, by: User, **_: Any) -> None:
     for token in Token.objects.filter(user=person, revoked_at=None):
-        _end(token, by, ", whose login was reset or closed.")
+        _end(token, by, ", whose login was reset or closed")
 
 
-def _end(token: Token, user: User, why: str) -> None:
+def _end(token: Token, user: User, why: str = "") -> None:
     Token.objects.filter(pk=token.pk).update(revoked_at=timezone.now())
-    record(user, "token-revoked", f"Revoked {token} of {token.user}{why}")
+    record(user, "token-revoked", f"Revoked {token} of {token.user}{why}.")
 
 
 def admit(text: str) -> Token:
@@ -81,7 +83,7 @@ def admit(text: str) -> Token:
         raise ApiError("bad-token", f"This token has {fate}. Make a new one.")
     _count_call(token.pk)
     if not token.user.has_role(Role.MAKER):
-        raise ApiError("not-a-maker", "The person whose token this is is no longer a maker.")
+        raise ApiError("not-a-maker", "This token's person is no longer a maker.")
     return token
 
 

@@ -17,7 +17,7 @@ ROWS = [dict(zip(("name", "bank", "account", "amount", "end_to_end_id"), row, st
 
 
 class System:
-    """`get`, `post`, `create`, `upload` and `submit` give the response; the others give its JSON."""
+    """`batch`, `submitted` and `all_of` give JSON. The other calls give the response."""
 
     def __init__(self, office, profile=None, user=None):
         self.office, self.profile = office, profile or office.profile
@@ -47,9 +47,14 @@ class System:
             "sheet": SimpleUploadedFile("pay.csv", content),
             "batch": json.dumps(self.new_batch(**changes)),
         }
-        return self.http.post(
-            "/api/v1/batches/from-sheet", form, headers={"idempotency-key": key or uuid.uuid4().hex}
-        )
+        return self.post_form("/batches/from-sheet", form, key)
+
+    def attach(self, batch, content):
+        form = {"archive": SimpleUploadedFile("scans.zip", content), "version": batch["version"]}
+        return self.post_form(f"/batches/{batch['id']}/attachments", form)
+
+    def post_form(self, path, form, key=None):
+        return self.http.post(f"/api/v1{path}", form, headers={"idempotency-key": key or uuid.uuid4().hex})
 
     def batch(self, batch_id):
         """Once the worker has caught up."""

@@ -2,6 +2,7 @@ import json
 
 import pytest
 from django.apps import apps
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from bankops.api import incoming, root
 from bankops.audit.models import Entry
@@ -10,7 +11,7 @@ from bankops.batches.kinds import kinds_for
 from bankops.batches.models import Batch
 from bankops.refusal import Refused
 from tests.api.client import ROWS, System, refusal
-from tests.office import CLOSED, PAID, PAYEES, at_once, fresh, rows_of, sheet
+from tests.office import CLOSED, PAID, PAYEES, at_once, fresh, image, rows_of, sheet, zipped
 
 
 def as_json(row):
@@ -27,7 +28,7 @@ def test_from_rows_through_a_persons_approval_to_outcomes(office, system):
     office.maker.is_checker = True
     office.maker.save()
     shown = system.submitted()
-    assert (shown["state"], shown["rows"]) == ("awaiting", {"count": 3, "totals": {"SGD": "1220.29"}})
+    assert (shown["state"], shown["row_count"], shown["totals"]) == ("awaiting", 3, {"SGD": "1220.29"})
     batch = Batch.objects.get()
     with pytest.raises(Refused):
         review.approve(batch.pk, office.maker, batch.version)
@@ -41,7 +42,9 @@ def test_from_rows_through_a_persons_approval_to_outcomes(office, system):
         (2, "rejected", "1200.00", "INV2"),
         (3, "accepted", "0.30", "INV3"),
     ]
-    assert system.batch(batch.pk)["outcomes"]["rejected"] == {"count": 1, "totals": {"SGD": "1200.00"}}
+    by_status = system.batch(batch.pk)["by_status"]
+    assert by_status["rejected"] == {"row_count": 1, "totals": {"SGD": "1200.00"}}
+    assert by_status["unanswered"] == {"row_count": 0, "totals": {}}
     assert (
         Entry.objects.filter(batch_id=batch.pk, actor=office.maker, text__contains="(Payroll)").count() == 2
     )
@@ -119,7 +122,7 @@ def test_a_body_may_be_larger_than_a_pages(system):
 def test_faulty_values_make_a_draft_that_can_only_be_cancelled(system):
     made = system.create([ROWS[0] | {"amount": "1,200"}, ROWS[1] | {"amount": "1.005"}, ROWS[2]]).json()
     found = system.all_of("findings", made["id"], limit=1, severity="error")
-    assert (made["errors"], [each["value"] for each in found]) == (2, ["1,200", "1.005"])
+    assert (made["error_count"], [each["value"] for each in found]) == (2, ["1,200", "1.005"])
     response = system.submit(made["id"])
     assert (refusal(response), response.json()["findings"]) == ((422, "batch-has-errors"), found)
     body = {"version": made["version"], "reason": "Wrong"}
@@ -131,7 +134,7 @@ def test_a_sheet_is_busy_until_it_is_read(system):
     made = system.upload(sheet(), "k").json()
     assert made["busy"]
     assert refusal(system.get(f"/batches/{made['id']}/findings")) == (409, "still-checking")
-    assert system.submit(made["id"]).json()["rows"]["count"] == 3
+    assert system.submit(made["id"]).json()["row_count"] == 3
     assert system.upload(sheet(), "k").json()["id"] == made["id"]
     assert refusal(system.upload(sheet(PAYEES[:1]), "k")) == (422, "key-reused")
 
@@ -139,15 +142,47 @@ def test_a_sheet_is_busy_until_it_is_read(system):
 @pytest.mark.parametrize("content", [b"%PDF-1.7", b"Who,What\nLim,19.99\n"])
 def test_a_sheet_that_gives_no_rows_says_why(system, content):
     batch = system.batch(system.upload(content).json()["id"])
-    assert batch["errors"] == len(found := system.all_of("findings", batch["id"], limit=1)) > 0
+    assert batch["error_count"] == len(found := system.all_of("findings", batch["id"], limit=1)) > 0
     assert "no-rows" not in [each["code"] for each in found]
     assert refusal(system.submit(batch["id"])) == (422, "batch-has-errors")
+
+
+def test_the_scans_that_rows_name_are_attached_as_a_zip(office):
+    system, rows, kind = sampled(office, "scb-mandate")
+    scan_key = system.get(f"/profiles/{system.profile.pk}/kinds/{kind}").json()["attachment_fields"][0]
+    made = system.batch(system.create([rows[0] | {scan_key: "m1.jpg"}], kind=kind).json()["id"])
+    scans = zipped({"m1.jpg": image()})
+    assert made["error_count"] == 1
+    assert system.attach(made, b"no zip").json()["findings"][0]["code"] == "bad-archive"
+
+    assert system.attach(made, scans).status_code == 200
+
+    assert refusal(system.attach(made, scans)) == (409, "stale-version")
+    submitted = system.submit(made["id"]).json()
+    assert refusal(system.attach(submitted, scans)) == (409, "wrong-state")
+    assert Entry.objects.filter(text__startswith="Attached files to it through API token").count() == 1
+
+
+def test_no_scan_is_attached_to_payments_or_to_another_profiles_batch(office, system):
+    made, scans = system.create().json(), zipped({"m1.jpg": image()})
+    stranger = System(office, office.add_profile("flexcube"))
+    assert refusal(system.attach(made, scans)) == (409, "refused")
+    assert refusal(stranger.attach(made, scans)) == (404, "not-found")
+
+
+def test_a_part_that_would_be_passed_over_is_refused(system):
+    def part():
+        return SimpleUploadedFile("pay.csv", sheet())
+
+    for more in ({"sheet": [part(), part()]}, {"title": "March"}):
+        form = {"sheet": part(), "batch": json.dumps(system.new_batch())} | more
+        assert refusal(system.post_form("/batches/from-sheet", form)) == (422, "invalid-request")
 
 
 def test_a_batch_that_is_split_names_all_its_parts(system, monkeypatch):
     monkeypatch.setattr(type(system.profile.bank_format), "split", lambda _, __, rows: [rows[:2], rows[2:]])
     first, second = (system.create().json() for _ in range(2))
-    assert [system.batch(part)["rows"]["count"] for part in first["parts"]] == [2, 1]
+    assert [system.batch(part)["row_count"] for part in first["parts"]] == [2, 1]
     assert not set(system.batch(first["id"])["parts"]) & set(second["parts"])
 
 
@@ -171,8 +206,8 @@ def test_the_same_request_at_once_makes_one_batch(office):
 
 def test_a_fault_leaves_neither_batch_nor_key(system, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("bankops.api.batches.log", lambda *_: 1 / 0)
-        assert refusal(system.create(key="k")) == (500, "fault")
+        patch.setattr("bankops.api.acting.log", lambda *_: 1 / 0)
+        assert refusal(system.create(key="k")) == (500, "server-error")
     assert not Batch.objects.exists()
     assert "Idempotent-Replayed" not in system.create(key="k")
 
@@ -189,7 +224,7 @@ def test_a_value_date_that_has_passed_since_shows_in_the_findings(system, days_p
     made = system.create().json()
     days_pass(20)
     assert refusal(system.submit(made["id"], "k")) == (409, "refused")
-    assert system.batch(made["id"])["errors"]
+    assert system.batch(made["id"])["error_count"]
 
 
 def test_an_aadhaar_number_is_neither_shown_nor_stored_plain(office):

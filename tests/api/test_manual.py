@@ -5,9 +5,9 @@ import subprocess
 from pathlib import Path
 
 from bankops.api.errors import STATUSES
-from bankops.batches.models import Batch
+from bankops.api.models import Token
 from bankops.jobs.worker import run_due_jobs
-from tests.office import sheet
+from tests.office import image, sheet, zipped
 
 MANUAL = (Path(__file__).parents[2] / "docs/api.md").read_text()
 
@@ -16,10 +16,20 @@ def examples(language):
     return re.findall(rf"```{language}\n(.*?)```", MANUAL, re.DOTALL)
 
 
-def test_the_manuals_commands_run_in_order(system, live_server, tmp_path):
+def test_the_manuals_commands_run_in_order(office, system, live_server, tmp_path):
     (tmp_path / "suppliers.csv").write_bytes(sheet())
-    known = {"URL": live_server.url, "TOKEN": system.token, "PROFILE": str(system.profile.pk)}
-    known |= {"VALUE_DATE": system.new_batch()["settings"]["value_date"], "PATH": os.environ["PATH"]}
+    (tmp_path / "scans.zip").write_bytes(zipped({"scan.jpg": image()}))
+    mandates = office.draft(profile=office.add_profile("scb-mandate"))
+    Token.objects.get().profiles.add(mandates.profile)
+    known = {
+        "PATH": os.environ["PATH"],
+        "URL": live_server.url,
+        "TOKEN": system.token,
+        "PROFILE": str(system.profile.pk),
+        "VALUE_DATE": system.new_batch()["settings"]["value_date"],
+        "MANDATE_BATCH": str(mandates.pk),
+        "MANDATE_VERSION": str(mandates.version),
+    }
     for command in examples("sh"):
         done = subprocess.run(["sh", "-c", command], env=known, cwd=tmp_path, capture_output=True, check=True)
         answer = json.loads(done.stdout)
@@ -27,7 +37,9 @@ def test_the_manuals_commands_run_in_order(system, live_server, tmp_path):
         if "version" in answer:
             known |= {"BATCH": str(answer["id"]), "VERSION": str(answer["version"])}
         run_due_jobs()
-    assert [(each.state, each.row_count, each.tally.get("errors")) for each in Batch.objects.all()] == [
+    assert mandates.attachments.count() == 1
+    payments = system.profile.batches.all()
+    assert [(each.state, each.row_count, each.tally.get("errors")) for each in payments] == [
         ("awaiting", 3, None),
         ("draft", 1, None),
     ]

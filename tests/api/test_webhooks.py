@@ -38,7 +38,9 @@ def test_each_change_is_posted_and_passes_the_manuals_check(office, webhook, rec
     assert [each["data"]["state"] for each in events] == ["awaiting", "approved", "file_ready"]
     documented = json.loads(examples("json")[0])
     assert (events[0].keys(), events[0]["data"].keys()) == (documented.keys(), documented["data"].keys())
-    exec(examples("python")[0], manual := {})
+    assert events[0]["timestamp"].endswith("Z")
+    manual = {}
+    exec(examples("python")[0], manual)
     assert all(manual["is_from_bankops"](secret, *call) for call in receiver.calls)
     assert not manual["is_from_bankops"](secret, receiver.calls[0][0], receiver.calls[1][1])
     office.change(WEBHOOKS, fresh(webhook), new_secret=True)
@@ -102,11 +104,11 @@ def test_a_name_is_judged_by_its_addresses(monkeypatch, address, problem):
 
 
 def test_https_needs_a_certificate_that_is_trusted(receiver, tmp_path, monkeypatch):
-
     key, certificate = tmp_path / "key", tmp_path / "certificate"
     command = "openssl req -x509 -nodes -newkey ed25519 -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
     subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
-    (context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(certificate, key)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
     receiver.socket = context.wrap_socket(receiver.socket, server_side=True)
     url = receiver.url.replace("http", "https")
     assert "CERTIFICATE_VERIFY_FAILED" in posting.post(url, {}, b"{}")
