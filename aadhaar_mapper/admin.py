@@ -1,12 +1,16 @@
 """The register as a list, and its part in the one search."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils import timezone
 
+from aadhaar_mapper.mapping_rules import EARLIEST_CONSENT
 from aadhaar_mapper.models import Mapping
 from aadhaar_mapper.register import matching, records_of
 from bankops.access.models import Role
@@ -26,6 +30,23 @@ class OverdraftFilter(admin.SimpleListFilter):
         return queryset if self.value() is None else queryset.filter(has_od=self.value() == "open")
 
 
+class ConsentYearFilter(admin.SimpleListFilter):
+    title = "year of consent"
+    parameter_name = "year"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        years = range(timezone.localdate().year, EARLIEST_CONSENT.year - 1, -1)
+        return [(str(year), str(year)) for year in years]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Mapping]) -> QuerySet[Mapping]:
+        year = self.value()
+        if year is None:
+            return queryset
+        if year not in dict(self.lookup_choices):
+            raise IncorrectLookupParameters
+        return queryset.filter(consent_date__year=year)
+
+
 @admin.register(Mapping)
 class MappingAdmin(ListAdmin):
     list_display = ("masked_number", "standing", "customer", "account", "consent", "overdraft")
@@ -39,8 +60,7 @@ class MappingAdmin(ListAdmin):
         "od_granted",
         "other_bank",
     )
-    list_filter = ("state", OverdraftFilter)
-    date_hierarchy = "consent_date"
+    list_filter = ("state", OverdraftFilter, ConsentYearFilter)
     search_rank = 5
     change_list_template = "aadhaar_mapper/register.html"
     empty_text = "No records yet. A number appears here once its batch is submitted."
@@ -65,7 +85,7 @@ class MappingAdmin(ListAdmin):
     ) -> HttpResponse:
         counts = dict(self.get_queryset(request).order_by().values_list("state").annotate(Count("pk")))
         states = [(state, counts[state]) for state in Mapping.State if state in counts]
-        return super().changelist_view(request, {"title": "Aadhaar register", "states": states})
+        return super().changelist_view(request, {"states": states})
 
     @admin.display(description="Aadhaar number", ordering="last_four")
     def masked_number(self, record: Mapping) -> str:
@@ -88,7 +108,7 @@ class MappingAdmin(ListAdmin):
         return "Y" if record.has_od else "N"
 
     @admin.display(description="OD Date")
-    def od_granted(self, record: Mapping) -> object:
+    def od_granted(self, record: Mapping) -> date | None:
         return record.od_date
 
     @admin.display(description="Other bank's IIN")

@@ -13,6 +13,10 @@ from bankops.records.findings import Finding
 from bankops.records.rows import Row, error, warning
 
 _NEEDS_SCAN = "This profile needs the signed consent. Attach its scan."
+_NO_CONSENT_ON_RECORD = (
+    "The register has no consent date for this number, so none could be filled in. "
+    "Make sure of the number before you give one."
+)
 
 
 def against_register(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
@@ -23,6 +27,8 @@ def against_register(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
         judgement = judge.judge(row)
         if judgement.objections:
             yield from _new_objections(terms, row, judgement)
+        if "action" in row and row["action"] not in actions.NEED_NEW_CONSENT and "consent_date" not in row:
+            yield warning(row, "aadhaar", "no-consent-on-record", _NO_CONSENT_ON_RECORD)
         is_doomed = any(objection.certain for objection in judgement.objections)
         if not (is_doomed or judgement.is_for_another_bank):
             yield from _does_what_was_meant(row, judgement)

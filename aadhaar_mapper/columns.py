@@ -44,7 +44,6 @@ OTHER_IIN = Iin(
     "other_iin",
     "Other bank's IIN",
     9,
-    group="Mapping",
     applies=(When("state", {MOVED_OUT}),),
     help="If you know it.",
 )
@@ -81,11 +80,13 @@ def _beside_an_action(field: Field) -> Field:
         case "consent_date":
             words = "The day the customer signed. For an OD or a deactivation, the one on record is used."
             return replace(field, automatic=True, help=words)
+        # The next two leave their groups, which a form would fold away just when the action needs them.
         case "od_date" if field.offered:
             applies = (When("action", {"", *actions.MAY_HAVE_OD}),)
-            return replace(field, required=False, applies=applies, help="Only where an overdraft is granted.")
+            words = "Only where an overdraft is granted."
+            return replace(field, group="", required=False, applies=applies, help=words)
         case "previous_iin" if field.offered:
-            return replace(field, applies=(When("action", {"", actions.MOVE_IN}),))
+            return replace(field, group="", applies=(When("action", {"", actions.MOVE_IN}),))
     return field
 
 

@@ -143,7 +143,8 @@ def _differences(comparison: Comparison, rows: Sequence[Row]) -> Iterator[tuple[
             continue
         group = "under-way" if str(secret_id) in under_way else found.group
         last_four = held.last_four if held else its_rows[0]["aadhaar"][-4:]
-        mending = json.dumps(found.mending)
+        # With the customer on record, so that people can tell whom a deactivation is for.
+        mending = json.dumps({"customer": held.customer if held else "", **found.mending})
         yield comparison.pk, group, secret_id, last_four, found.detail, mending, changes.get(secret_id, 0)
 
 

@@ -1,17 +1,17 @@
 """Reconciliation: uploading a list, and what differs."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django import forms
 from django.core.paginator import Page, Paginator
-from django.db.models import Max, QuerySet
+from django.db.models import Max, OuterRef, QuerySet, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from aadhaar_mapper import reconciling
 from aadhaar_mapper.differences import GROUPS, LIST, Group
-from aadhaar_mapper.models import Comparison, Difference
+from aadhaar_mapper.models import Comparison, Mapping
 from aadhaar_mapper.register import mapper_profiles
 from bankops.access.models import OPERATORS, Role
 from bankops.batches.forms.batches import SheetForm
@@ -27,7 +27,7 @@ _COMPARISONS_A_PAGE = 20
 class _ShownGroup(NamedTuple):
     key: str
     about: Group
-    listed: "Page[Difference]"
+    listed: "Page[Any]"  # of differences, each with its `record_id`
     batch: Batch | None  # in which it has been drafted
 
 
@@ -89,10 +89,12 @@ def _groups(comparison: Comparison, only: str, page_number: str | None) -> Itera
     """The first few differences of each group, or a whole page of the `only` one."""
     latest_batches = dict(comparison.differences.order_by().values_list("group").annotate(Max("batch")))
     live_batches = Batch.objects.exclude(state=State.CANCELLED)
+    records = Mapping.objects.filter(iin=comparison.profile.settings["iin"], number=OuterRef("number"))
+    differences = comparison.differences.annotate(record_id=Subquery(records.values("pk")))
     size = _DIFFERENCES_A_PAGE if only else _SHOWN_IN_A_GROUP
     for key, about in GROUPS.items():
         if key in latest_batches and only in ("", key):
-            listed = Paginator(comparison.differences.filter(group=key), size).get_page(page_number)
+            listed = Paginator(differences.filter(group=key), size).get_page(page_number)
             yield _ShownGroup(key, about, listed, live_batches.filter(pk=latest_batches[key] or 0).first())
 
 

@@ -25,10 +25,11 @@ def load(office, draft):
 @pytest.fixture
 def three_records(load, ago):
     overdraft = {"OD Flag": "Y", "OD Date": ago(3)}
+    consent = {"Consent date": "2019-05-06"}
     load(
         {"State": "active", "Customer reference": "C2", "Account reference": "0012", **overdraft},
         {"State": "active", "Customer reference": "C1", "Aadhaar number": OTHERS[0]},
-        {"State": "inactive", "Customer reference": "C1", "Aadhaar number": OTHERS[1]},
+        {"State": "inactive", "Customer reference": "C1", "Aadhaar number": OTHERS[1], **consent},
     )
 
 
@@ -51,6 +52,7 @@ def test_the_list_filters_sorts_and_exports_the_last_four_digits(office, three_r
     client, address = client_of(office.auditor), f"{LIST}?state__exact=active&o=2"
     assert listed(client.get(address)) == ["C1", "C2"]
     assert listed(client.get(LIST, {"overdraft": "open"})) == ["C2"]
+    assert listed(client.get(LIST, {"year": "2019"})) == ["C1"]
 
     workbook = openpyxl.load_workbook(io.BytesIO(client.post(address, {"export": ""}).getvalue()))
 

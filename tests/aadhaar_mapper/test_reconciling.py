@@ -1,6 +1,7 @@
 import pytest
 
 from aadhaar_mapper import reconciling
+from aadhaar_mapper.models import Mapping
 from bankops.batches import retries, review
 from bankops.encryption import files
 from bankops.refusal import Refused
@@ -12,9 +13,9 @@ from tests.office import client_of, findings_of, fresh
 def two_differ(office, bank, done, seed, ago):
     numbers = (NUMBER, OTHERS[0])
     done(*(seed | {"Aadhaar number": each} for each in numbers))
-    return compared(office, bank, "npci", *({"Aadhaar": each, "Consent date": ago(20)} for each in numbers))[
-        0
-    ]
+    listed = [{"Aadhaar": each, "Consent date": ago(20)} for each in numbers]
+    comparison, _ = compared(office, bank, "npci", *listed)
+    return comparison
 
 
 def test_a_record_that_changed_after_the_comparison_is_not_drafted(office, done, two_differ):
@@ -39,6 +40,15 @@ def test_a_row_that_was_left_out_is_as_stale_when_it_is_tried_again(office, done
     review.approve(batch.pk, office.checker, batch.version, {1: "Ask the branch"})
     done({"Action": "Deactivate"})
     assert findings_of(fresh(retries.retry(batch.pk, office.maker, "left_out"))) == [(1, "record-changed")]
+
+
+def test_a_deactivation_says_whose_it_is(office, bank, done, seed):
+    done(seed)
+    comparison, _ = compared(office, bank, "core", {"Aadhaar": OTHERS[0]})
+    page = client_of(office.maker).get(comparison.get_absolute_url()).text
+    assert f'href="{Mapping.objects.get().get_absolute_url()}"' in page
+    batch = fresh(reconciling.draft(comparison.pk, office.maker, "to-deactivate"))
+    assert batch.rows.get().name == "C1 (Deactivate)"
 
 
 def test_a_list_of_headings_alone_deactivates_no_one(office, bank, done, seed):

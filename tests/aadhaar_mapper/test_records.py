@@ -7,7 +7,7 @@ from bankops.batches import cancelling, review
 from bankops.batches.kinds import kind_named
 from bankops.batches.models import BankProfile
 from tests.aadhaar_mapper.desk import ACCEPTED, NUMBER, OTHERS, expected, record_page, standing
-from tests.office import attach, findings_of, image
+from tests.office import attach, client_of, findings_of, image
 
 
 @pytest.mark.parametrize("is_left_out", [False, True])
@@ -78,6 +78,22 @@ def test_moving_in_a_number_that_is_still_shown_active_says_to_mark_it_as_moved(
     done(seed)
     batch = draft(seed | {"Action": "Move"}, profile=office.add_profile("npci-mapper", "Desk", layout="360"))
     assert "mark it as moved" in batch.findings.get(code="already-mapped").message
+
+
+@pytest.mark.parametrize(
+    ("action", "key"), [("enable-od", "od_date"), ("move-in", "previous_iin"), ("moved-out", "other_iin")]
+)
+def test_the_field_that_an_action_needs_is_not_folded_away(office, draft, action, key):
+    office.written(draft({"State": "active"}, of=kind_named("mapper-corrections")))
+    address = f"{Mapping.objects.get().get_absolute_url()}request/"
+    page = client_of(office.maker).post(address, {"action": action}, follow=True).text
+    assert page.index(f'name="{key}"') < page.index('<details class="group"')
+
+
+def test_a_request_for_a_number_that_is_not_on_record_says_why_it_lacks_a_consent_date(draft, ago):
+    batch = draft({"Action": "Enable OD", "OD Date": ago(1)})
+    assert findings_of(batch) == [(2, "missing")]
+    assert (2, "no-consent-on-record") in findings_of(batch, "warning")
 
 
 def test_a_row_is_named_for_its_customer_and_the_history_for_its_action(office, done, seed):
