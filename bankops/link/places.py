@@ -44,7 +44,7 @@ class Place(Protocol):
 @contextmanager
 def reach(link: Link) -> Iterator[Place]:
     if link.way == Link.Way.SFTP:
-        from bankops.link.sftp import connect
+        from bankops.link.sftp import connect  # paramiko is slow to load
 
         with connect(link) as place:
             yield place
