@@ -128,6 +128,7 @@ api = NinjaAPI(
     urls_namespace="api",
     auth=Bearer(),
     parser=_StrictParser(),
+    openapi_extra={"tags": [{"name": "Profiles"}, {"name": "Batches"}]},  # in the order of their use
     docs=Swagger(settings={"validatorUrl": None}),
 )
 for _kind in (Exception, HttpError, AuthenticationError, ValidationError):
