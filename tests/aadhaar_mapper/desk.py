@@ -9,6 +9,7 @@ from bankops.records.answers import Outcome, Status
 from tests.office import client_of, fresh, rows_of, table
 
 NUMBER, *OTHERS = (made_up_number(serial) for serial in range(20, 30))
+SPACED = f"{NUMBER[:4]} {NUMBER[4:8]} {NUMBER[8:]}"
 ACCEPTED = Outcome(Status.ACCEPTED)
 
 

@@ -7,11 +7,10 @@ import pytest
 
 from aadhaar_mapper.models import Mapping
 from bankops.batches.kinds import kind_named
-from tests.aadhaar_mapper.desk import NUMBER, OTHERS
+from tests.aadhaar_mapper.desk import NUMBER, OTHERS, SPACED
 from tests.office import client_of
 
 LIST = "/aadhaar_mapper/mapping/"
-SPACED = f"{NUMBER[:4]} {NUMBER[4:8]} {NUMBER[8:]}"
 
 
 @pytest.fixture

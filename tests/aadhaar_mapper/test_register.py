@@ -15,7 +15,7 @@ from bankops.batches.kinds import kind_named
 from bankops.batches.models import BankProfile, Batch
 from bankops.encryption import files
 from bankops.refusal import Refused
-from tests.aadhaar_mapper.desk import ACCEPTED, NUMBER, OTHERS, compared, standing
+from tests.aadhaar_mapper.desk import ACCEPTED, NUMBER, OTHERS, SPACED, compared, standing
 from tests.batches.test_secret_numbers import whole_database
 from tests.office import attach, client_of, findings_of, fresh, image, rows_of, table
 
@@ -140,36 +140,30 @@ def test_a_profile_can_require_the_consent_which_is_found_again_by_the_whole_num
     )
     client = client_of(office.auditor)
 
-    found = client.post("/aadhaar/", {"q": f"{NUMBER[:4]} {NUMBER[4:8]} {NUMBER[8:]}"}, follow=True)
+    found = client.post("/aadhaar/", {"q": SPACED}, follow=True)
 
-    address = Mapping.objects.get().consents.get().attachment.get_absolute_url()
-    assert (found.redirect_chain, address in found.text) == (
-        [(Mapping.objects.get().get_absolute_url(), 302)],
-        True,
-    )
+    record = Mapping.objects.get()
+    address = record.consents.get().attachment.get_absolute_url()
+    assert found.redirect_chain == [(record.get_absolute_url(), 302)]
+    assert address in found.text
     assert client.get(address).getvalue() == image()
     assert Entry.objects.first().action == "attachment-opened"
 
 
 def test_seeing_a_whole_number_needs_its_permission_and_a_reason_and_is_audited(office, bank, done, seed):
     batch = done(seed)
-    address, spaced = (
-        f"{Mapping.objects.get().get_absolute_url()}reveal/",
-        f"{NUMBER[:4]} {NUMBER[4:8]} {NUMBER[8:]}",
-    )
-    viewer, root = (
-        office.add_person("viewer", "auditor", may_reveal=True),
-        office.add_person("root", is_superuser=True),
-    )
+    address = f"{Mapping.objects.get().get_absolute_url()}reveal/"
+    viewer = office.add_person("viewer", "auditor", may_reveal=True)
+    root = office.add_person("root", is_superuser=True)
     viewer.profiles.add(bank)
     for user, reason in [(office.maker, "Curious"), (root, "Curious"), (viewer, "")]:
-        assert spaced not in client_of(user).post(address, {"reason": reason}, follow=True).text
+        assert SPACED not in client_of(user).post(address, {"reason": reason}, follow=True).text
     with pytest.raises(Refused, match="may see whole numbers"):
         sending.download(batch.pk, office.maker)
 
     response = client_of(viewer).post(address, {"reason": f"NPCI asks about {NUMBER}"})
 
-    assert (spaced in response.text, "no-store" in response["Cache-Control"]) == (True, True)
+    assert (SPACED in response.text, "no-store" in response["Cache-Control"]) == (True, True)
     assert Entry.objects.get(action="revealed").text.endswith(f"NPCI asks about •••• {NUMBER[-4:]}")
 
 
@@ -252,13 +246,10 @@ def test_no_plain_number_is_left_in_the_database_the_data_folder_the_logs_or_a_p
     assert len({row for row, _ in findings_of(draft(*faulty, name=f"{NUMBER}.csv"))}) == 5
     office.draft(table({"K1": NUMBER, "K2": ago(1)}, {"K1": OTHERS[6], "K2": ago(1)}), profile=bank)
     office.draft(f"{NUMBER},Seed\n{OTHERS[6]},Seed\n".encode(), profile=bank)
-    good = office.submitted(
-        attach(
-            office,
-            draft(*(seed | {"Aadhaar number": each, "Signed consent": f"{each}.jpg"} for each in OTHERS[6:])),
-            {f"{each}.jpg": image() for each in OTHERS[6:]},
-        )
+    with_scans = draft(
+        *(seed | {"Aadhaar number": each, "Signed consent": f"{each}.jpg"} for each in OTHERS[6:])
     )
+    good = office.submitted(attach(office, with_scans, {f"{each}.jpg": image() for each in OTHERS[6:]}))
     maker, checker = client_of(office.maker), client_of(office.checker)
     checker.post(f"/batch/{good.pk}/send-back/", {"reason": f"Is {OTHERS[7]} right?"})
     good = office.sent(good)

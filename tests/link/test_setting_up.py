@@ -47,7 +47,8 @@ def test_the_button_says_what_is_wrong(office, remote, sshd):
         ({"outbox": f"{remote}/none"}, "no such folder"),
         ({"inbox": f"{remote}/none"}, "Could not list"),
     ):
-        vars(link := Link.objects.get()).update(changes)
+        link = Link.objects.get()
+        vars(link).update(changes)
         with pytest.raises(Refused, match=words):
             try_link(link)
     change_link(office, ssh_key=(sshd.folder / "stranger").read_text())
