@@ -24,7 +24,7 @@ class Mandate(BaseModel):
     account: str
     currency: str
     end_date: date | None
-    flag: str = Field(description="What a return or a result gives cause to look into.")
+    warning: str = Field(description="What a return or a result gives cause to look into.")
 
 
 class Mandates(BaseModel):
@@ -54,7 +54,7 @@ def _as_shown(mandate: models.Mandate) -> Mandate:
         account=mandate.account,
         currency=mandate.currency,
         end_date=mandate.end_date,
-        flag=mandate.flag,
+        warning=mandate.flag,
     )
 
 

@@ -162,6 +162,8 @@ def api_calls(system, batch, query, **changes):
             yield path, system.get(path, **query)
         elif path.endswith("from-sheet"):
             yield path, system.upload(sheet(), **{"profile": batch.profile_id} | changes)
+        elif path.endswith("attachments"):
+            yield path, system.attach({"id": batch.pk, "version": batch.version}, b"no zip")
         else:
             body = bodies[path.split("/")[-1]]
             body |= {key: value for key, value in changes.items() if key in body}

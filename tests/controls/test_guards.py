@@ -54,7 +54,8 @@ def test_the_api_changes_nothing_but_drafts():
     changing = {
         address for method, address in operations(batch_id=1, profile_id=1, kind="") if method != "GET"
     }
-    assert changing == {f"{API_PATH}batches{end}" for end in ("", "/from-sheet", "/1/submit", "/1/cancel")}
+    ends = ("", "/from-sheet", "/1/attachments", "/1/submit", "/1/cancel")
+    assert changing == {f"{API_PATH}batches{end}" for end in ends}
 
 
 def test_no_list_adds_changes_deletes_or_acts_in_bulk_even_for_a_superuser(office):

@@ -8,6 +8,7 @@ from django.http import HttpResponse
 
 from bankops.lists import ListAdmin
 from bankops.pages import Request, page, show
+from bankops.records.rows import mask_secrets
 
 _MOST_FOUND = 25
 _LONGEST_SEARCH = 200
@@ -28,7 +29,7 @@ def search_page(request: Request) -> HttpResponse:
         request,
         "overview/search.html",
         "Search",
-        q=words,
+        q=mask_secrets(words),
         groups=list(_search(request, words)) if words else [],
     )
 
