@@ -1,6 +1,5 @@
 """/health/ and /ready/, for a load balancer. They come before the checks of host, HTTPS and login."""
 
-from collections.abc import Callable
 from datetime import timedelta
 
 from django.core.files.storage import default_storage
@@ -10,8 +9,8 @@ from django.utils import timezone
 
 from bankops.encryption.models import StoredFile
 from bankops.jobs.running import due_jobs
+from bankops.middleware import Handler
 
-Handler = Callable[[HttpRequest], HttpResponse]
 _LATE_AFTER = timedelta(minutes=2)
 
 
@@ -19,7 +18,9 @@ def answer_probes(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path == "/health/":
             return JsonResponse({"status": "ok"})
-        return _readiness() if request.path == "/ready/" else get_response(request)
+        if request.path == "/ready/":
+            return _readiness()
+        return get_response(request)
 
     return middleware
 

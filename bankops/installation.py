@@ -8,8 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypedDict
 
+from bankops.refusal import Refused
+
 DEMO_MARK = "THIS-IS-A-DEMO"
 SECRETS_FILE = "secrets.json"
+DATABASE_FILE = "bankops.sqlite3"
+FILES_FOLDER = "files"
 
 
 class Secrets(TypedDict):
@@ -21,21 +25,56 @@ def data_folder() -> Path:
     return Path(os.environ.get("BANKOPS_DATA_DIR") or Path.home() / ".bankops").expanduser().resolve()
 
 
+def make_data_folder() -> Path:
+    folder = data_folder()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as problem:
+        raise Refused(f"The data folder {folder} cannot be made: {problem.strerror}.") from None
+    return folder
+
+
+def holds_data(folder: Path) -> bool:
+    return any((folder / name).exists() for name in (SECRETS_FILE, DATABASE_FILE, FILES_FOLDER))
+
+
 def load_secrets(folder: Path) -> Secrets:
     path = folder / SECRETS_FILE
-    if not path.exists():
-        draft = _draft(folder, Secrets(secret_key=secrets.token_urlsafe(50), keys=[secrets.token_hex(32)]))
-        with suppress(FileExistsError):
-            os.link(draft, path)  # unlike a rename, this cannot replace the keys of a process that was first
-        draft.unlink()
-    loaded: Secrets = json.loads(path.read_text())
-    return loaded
+    try:
+        if not path.exists():
+            _make_secrets(folder)
+        held = json.loads(path.read_text())
+        return Secrets(secret_key=held["secret_key"], keys=held["keys"])
+    except OSError as problem:
+        raise Refused(f"{path} cannot be used: {problem.strerror}.") from None
+    except (ValueError, KeyError, TypeError):
+        raise Refused(f"{path} is damaged. Put your copy of it in its place.") from None
 
 
 def add_key(folder: Path) -> None:
     held = load_secrets(folder)
     held["keys"].insert(0, secrets.token_hex(32))
     _draft(folder, held).replace(folder / SECRETS_FILE)
+    _flush(folder)
+
+
+def _make_secrets(folder: Path) -> None:
+    draft = _draft(folder, Secrets(secret_key=secrets.token_urlsafe(50), keys=[secrets.token_hex(32)]))
+    with suppress(FileExistsError):
+        # Unlike a rename, this cannot replace the keys of a process that was first.
+        os.link(draft, folder / SECRETS_FILE)
+    draft.unlink()
+    _flush(folder)
+
+
+def _flush(folder: Path) -> None:
+    """A power cut must not lose a key once something is sealed with it."""
+    with suppress(OSError):  # Windows and some shared folders cannot do this
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _draft(folder: Path, content: Secrets) -> Path:

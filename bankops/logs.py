@@ -3,18 +3,17 @@
 import json
 import logging
 import re
-from collections.abc import Callable
 from datetime import UTC, datetime
 from time import monotonic
 
 from django.http import HttpRequest, HttpResponse
 
+from bankops.middleware import Handler
 from bankops.records.rows import mask
 
 # Twelve digits or more, perhaps in groups of four: narrower than findings' mask, so that times survive.
 _SECRET_LIKE = re.compile(r"\d{4}(?:[ +-]?\d{4}){2,}\d*|\d{4}(?:%20\d{4}){2,}")
 _requests = logging.getLogger("bankops.requests")
-Handler = Callable[[HttpRequest], HttpResponse]
 
 
 class MaskingFormatter(logging.Formatter):
@@ -40,7 +39,8 @@ def log_requests(get_response: Handler) -> Handler:
     """By route, never by address: a search may hold a name or an account."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        started, response = monotonic(), get_response(request)
+        started = monotonic()
+        response = get_response(request)
         route = request.resolver_match.route if request.resolver_match else "?"
         facts = {
             "method": request.method,

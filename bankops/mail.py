@@ -1,4 +1,4 @@
-"""E-mail, one message to each person."""
+"""E-mail from a job, one message to each person."""
 
 import logging
 from collections.abc import Iterable
@@ -6,7 +6,13 @@ from smtplib import SMTPRecipientsRefused
 
 from django.core.mail import send_mail
 
+from bankops.jobs.running import TryLaterError
+
 _logger = logging.getLogger(__name__)
+
+
+class MailServerError(TryLaterError, OSError):
+    """A job waits it out, and names the mail server as the cause."""
 
 
 def mail_each(addresses: Iterable[str], subject: str, body: str) -> None:
@@ -16,3 +22,5 @@ def mail_each(addresses: Iterable[str], subject: str, body: str) -> None:
             send_mail(subject, body, None, [address])
         except SMTPRecipientsRefused:
             _logger.warning("The mail server refused the address %s", address)
+        except OSError as fault:  # which every fault of SMTP is
+            raise MailServerError(f"The mail server did not take the message: {fault}") from fault

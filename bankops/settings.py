@@ -3,22 +3,24 @@
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import django_stubs_ext
-import environ
 
-from bankops.installation import DEMO_MARK, data_folder, load_secrets
+from bankops import environment
+from bankops.installation import DATABASE_FILE, DEMO_MARK, FILES_FOLDER, load_secrets, make_data_folder
 
 django_stubs_ext.monkeypatch()
-env = environ.Env()
 
-DATA_DIR = data_folder()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+DATA_DIR = make_data_folder()
 DEMO = (DATA_DIR / DEMO_MARK).exists()
 DEBUG = False
-SECRET_KEY: str = env.str("BANKOPS_SECRET_KEY", "") or load_secrets(DATA_DIR)["secret_key"]
-KEYS: list[str] = env.list("BANKOPS_KEYS", default=[])  # if none, those in the data folder
-ALLOWED_HOSTS: list[str] = [*env.list("BANKOPS_ALLOWED_HOSTS", default=[]), "127.0.0.1", "localhost", "[::1]"]
+SECRET_KEY = environment.text("BANKOPS_SECRET_KEY") or load_secrets(DATA_DIR)["secret_key"]
+KEYS = environment.keys()  # if none, those in the data folder
+PUBLIC_URL = environment.url("BANKOPS_URL", "https", "http").rstrip("/")
+ALLOWED_HOSTS = [*environment.texts("BANKOPS_ALLOWED_HOSTS"), "127.0.0.1", "localhost", "[::1]"]
+if _public_host := urlsplit(PUBLIC_URL).hostname:
+    ALLOWED_HOSTS.append(_public_host)
 
 INSTALLED_APPS = [
     "unfold.apps.BasicAppConfig",
@@ -48,6 +50,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "bankops.health.answer_probes",
+    "bankops.middleware.explain_unknown_hosts",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "bankops.logs.log_requests",
@@ -65,10 +68,13 @@ MIDDLEWARE = [
 ROOT_URLCONF = "bankops.urls"
 WSGI_APPLICATION = "bankops.wsgi.application"
 
+# A demo keeps to its own folder, whatever database, queue and storage the environment names.
+_NAMED_DATABASE = {} if DEMO else environment.database()
+_NAMED_STORAGE = {} if DEMO else environment.storage()
+QUEUE = "embedded" if DEMO else environment.queue()
+
 DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.db()
-    if env.str("DATABASE_URL", "") and not DEMO
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "bankops.sqlite3"}
+    "default": _NAMED_DATABASE or {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / DATABASE_FILE}
 }
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # An immediate transaction is SQLite's lock: it has no SELECT FOR UPDATE.
@@ -79,12 +85,11 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     }
 else:
     DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-
-QUEUE: str = "embedded" if DEMO else env.str("BANKOPS_QUEUE", "embedded")
-REDIS_URL: str = env.str("REDIS_URL", "")
-RQ_QUEUES = {"bankops": {"URL": REDIS_URL, "REDIS_CLIENT_KWARGS": {"socket_connect_timeout": 2}}}
-JOB_LEASE_SECONDS: int = env.int("BANKOPS_JOB_LEASE_SECONDS", default=30)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+REDIS_URL = environment.text("REDIS_URL")
+RQ_QUEUES = {"bankops": {"URL": REDIS_URL, "REDIS_CLIENT_KWARGS": {"socket_connect_timeout": 2}}}
+JOB_LEASE_SECONDS = environment.number("BANKOPS_JOB_LEASE_SECONDS", default=30)
 
 # A wheel carries these two folders inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).parent
@@ -108,10 +113,9 @@ FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True  # so that there is no collectstatic step to forget
-MEDIA_ROOT = DATA_DIR / "files"
-_ON_DISK = {"BACKEND": "django.core.files.storage.FileSystemStorage"}
+MEDIA_ROOT = DATA_DIR / FILES_FOLDER
 STORAGES = {
-    "default": _ON_DISK if DEMO else env.json("BANKOPS_STORAGE", default=_ON_DISK),
+    "default": _NAMED_STORAGE or {"BACKEND": "django.core.files.storage.FileSystemStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_PERMISSIONS = 0o600
@@ -130,35 +134,39 @@ AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contri
 # By name alone: a whole office shares one address, and changing address must not buy more guesses.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
-AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
-AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
-AXES_ENABLE_ADMIN = AXES_VERBOSE = AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True  # logins are in the audit trail
+AXES_ENABLE_ADMIN = False
+AXES_VERBOSE = False
 AXES_LOCKOUT_CALLABLE = "bankops.access.logins.locked_out"
-REQUIRE_SECOND_FACTOR: bool = env.bool("BANKOPS_REQUIRE_2FA", default=False)
-IDLE_MINUTES: int = env.int("BANKOPS_IDLE_MINUTES", default=30)
+REQUIRE_SECOND_FACTOR = environment.flag("BANKOPS_REQUIRE_2FA")
+IDLE_MINUTES = environment.number("BANKOPS_IDLE_MINUTES", default=30)
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 CSRF_FAILURE_VIEW = "bankops.pages.stale_form"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 if DEMO:  # cookies do not tell ports apart, and a demo may run beside the real thing
     SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "demo_sessionid", "demo_csrftoken"
-if env.bool("BANKOPS_HTTPS", default=False):
+IS_BEHIND_PROXY = environment.flag("BANKOPS_HTTPS")
+if IS_BEHIND_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
 
-SENDS_EMAIL = bool(env.str("BANKOPS_EMAIL_URL", ""))
-if SENDS_EMAIL:
-    globals().update(env.email_url("BANKOPS_EMAIL_URL"))
+_MAIL_SERVER = environment.mail_server()
+globals().update(_MAIL_SERVER)
+SENDS_EMAIL = bool(_MAIL_SERVER)
 EMAIL_TIMEOUT = 30
-DEFAULT_FROM_EMAIL: str = env.str("BANKOPS_EMAIL_FROM", "bankops@localhost")
-PUBLIC_URL: str = env.str("BANKOPS_URL", "").rstrip("/")
+DEFAULT_FROM_EMAIL = environment.text("BANKOPS_EMAIL_FROM") or "bankops@localhost"
 
 LANGUAGE_CODE = "en"
 USE_I18N = False
 TIME_ZONE = "UTC"
 
-_LOGS_JSON = env.bool("BANKOPS_JSON_LOGS", default=False)
+_LOGS_JSON = environment.flag("BANKOPS_JSON_LOGS")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -201,18 +209,17 @@ UNFOLD = {
     "SIDEBAR": {"navigation": "bankops.navigation.sidebar"},
     "COLORS": {
         "primary": {
-            str(weight): f"oklch({lightness}% {chroma} 255)"
-            for weight, lightness, chroma in [
-                *((50, 97, 0.014), (100, 93, 0.032), (200, 88, 0.059), (300, 81, 0.105), (400, 70, 0.15)),
-                *(
-                    (500, 56, 0.18),
-                    (600, 48, 0.17),
-                    (700, 43, 0.15),
-                    (800, 38, 0.13),
-                    (900, 33, 0.1),
-                    (950, 26, 0.08),
-                ),
-            ]
+            "50": "oklch(97% 0.014 255)",
+            "100": "oklch(93% 0.032 255)",
+            "200": "oklch(88% 0.059 255)",
+            "300": "oklch(81% 0.105 255)",
+            "400": "oklch(70% 0.15 255)",
+            "500": "oklch(56% 0.18 255)",
+            "600": "oklch(48% 0.17 255)",
+            "700": "oklch(43% 0.15 255)",
+            "800": "oklch(38% 0.13 255)",
+            "900": "oklch(33% 0.1 255)",
+            "950": "oklch(26% 0.08 255)",
         }
     },
 }

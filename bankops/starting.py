@@ -12,11 +12,12 @@ from bankops.encryption.models import Secret, StoredFile
 from bankops.installation import SECRETS_FILE
 from bankops.refusal import Refused
 
+_SEALED_MODELS = (Entry, Secret, StoredFile)
+
 
 def has_tables() -> bool:
-    return {model._meta.db_table for model in (Entry, Secret, StoredFile)} <= set(
-        connection.introspection.table_names()
-    )
+    present = connection.introspection.table_names()
+    return all(model._meta.db_table in present for model in _SEALED_MODELS)
 
 
 def needs_migrating() -> bool:
@@ -31,7 +32,7 @@ def needs_migrating() -> bool:
 def keys_in_use() -> set[str]:
     return {
         key_id
-        for model in (Entry, Secret, StoredFile)
+        for model in _SEALED_MODELS
         for key_id in model._default_manager.order_by().values_list("key_id", flat=True).distinct()
     }
 
@@ -40,12 +41,15 @@ def require_keys(needed: Set[str], what: str) -> None:
     if missing := needed - {key.id for key in all_keys()}:
         raise Refused(
             f"{what} was sealed with a key that is not here ({', '.join(sorted(missing))}). "
-            "Put the installation's "
-            f"own {SECRETS_FILE} in {settings.DATA_DIR}, or its keys in BANKOPS_KEYS."
+            f"Put the installation's own {SECRETS_FILE} in {settings.DATA_DIR}, or its keys in BANKOPS_KEYS."
         )
 
 
-def require_data() -> None:
+def require_tables() -> None:
     if not has_tables():
         raise Refused("This database has not been set up. Run bankops serve, or bankops migrate, first.")
+
+
+def require_data() -> None:
+    require_tables()
     require_keys(keys_in_use(), "The data")

@@ -18,6 +18,7 @@ class Role(StrEnum):
 
 OPERATORS = (Role.MAKER, Role.CHECKER)
 OVERSEERS = (Role.ADMINISTRATOR, Role.AUDITOR)
+JOB_STARTERS = (*OPERATORS, Role.ADMINISTRATOR)
 
 
 class User(AbstractUser):
@@ -63,6 +64,10 @@ class User(AbstractUser):
     @property
     def roles(self) -> list[Role]:
         return [role for role in Role if self.has_role(role)]
+
+    @property
+    def may_start_jobs(self) -> bool:
+        return self.has_role(*JOB_STARTERS)
 
 
 class SecondFactor(models.Model):

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -21,6 +23,11 @@ class JobAdmin(ListAdmin):
     list_filter = ("state",)
     list_select_related = ("started_by",)
     empty_value_display = ""
+    empty_text = "No jobs yet. Reading a sheet, writing a file and applying an answer each appear here."
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        may_retry = person(request).may_start_jobs
+        return [column for column in self.list_display if may_retry or column != "retry"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Job]:
         return jobs_of(person(request))
@@ -37,7 +44,7 @@ class JobAdmin(ListAdmin):
     @admin.display(description="")
     def retry(self, job: Job) -> str:
         """The button is inside the list's own form, which has the CSRF token."""
-        button = '<button class="button" formmethod="post" formaction="{}">Start again</button>'
-        return (
-            format_html(button, reverse("job-retry", args=[job.pk])) if job.state == Job.State.FAILED else ""
-        )
+        if job.state != Job.State.FAILED:
+            return ""
+        button = '<button class="button tight" formmethod="post" formaction="{}">Start again</button>'
+        return format_html(button, reverse("job-retry", args=[job.pk]))

@@ -5,21 +5,22 @@ import threading
 import time
 from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from typing import ClassVar
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, close_old_connections
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from bankops.jobs.models import Job
 from bankops.jobs.running import due_jobs, lease, run_job
 
-BROKERS = {
-    "embedded": "bankops.jobs.worker:Embedded",
-    "rq": "bankops.jobs.on_rq:Rq",
-    "celery": "bankops.jobs.on_celery:OnCelery",
+# By name, since the libraries of two of them are optional.
+_BROKERS = {
+    "embedded": "bankops.jobs.worker.Embedded",
+    "rq": "bankops.jobs.on_rq.Rq",
+    "celery": "bankops.jobs.on_celery.OnCelery",
 }
 POLL_SECONDS = 1
 _logger = logging.getLogger(__name__)
@@ -51,16 +52,16 @@ class Broker:
         while True:
             close_old_connections()
             with suppress(DatabaseError, InterfaceError):  # the next round tries again
-                now = timezone.now()
-                for job_id in (
-                    due_jobs()
-                    .filter(Q(offered_at=None) | Q(offered_at__lt=now - lease()))
-                    .values_list("pk", flat=True)
-                ):
-                    if not self.offer(job_id):
-                        break
-                    Job.objects.filter(pk=job_id).update(offered_at=now)
+                self._offer_due_jobs()
             time.sleep(POLL_SECONDS)
+
+    def _offer_due_jobs(self) -> None:
+        now = timezone.now()
+        not_offered_lately = Q(offered_at=None) | Q(offered_at__lt=now - lease())
+        for job_id in due_jobs().filter(not_offered_lately).values_list("pk", flat=True):
+            if not self.offer(job_id):
+                return
+            Job.objects.filter(pk=job_id).update(offered_at=now)
 
 
 def broker() -> Broker:
@@ -69,8 +70,7 @@ def broker() -> Broker:
 
 @cache
 def _named(queue: str) -> Broker:
-    module, name = BROKERS[queue].split(":")
-    chosen: Broker = getattr(import_module(module), name)()
+    chosen: Broker = import_string(_BROKERS[queue])()
     return chosen
 
 

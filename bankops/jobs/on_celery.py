@@ -30,9 +30,8 @@ class OnCelery(Broker):
 
     def send(self, job_id: int) -> None:
         # A request must not wait for Redis to come back.
-        with self._app.connection_for_write(
-            transport_options={"max_retries": 0, "socket_timeout": 2}
-        ) as connection:
+        impatient = {"max_retries": 0, "socket_timeout": 2}
+        with self._app.connection_for_write(transport_options=impatient) as connection:
             self._task.apply_async([job_id], connection=connection)
 
     def work(self) -> None:

@@ -10,7 +10,7 @@ from rq import SimpleWorker
 
 from bankops.jobs.brokers import POLL_SECONDS, Broker, run_delivered
 
-_IDLE_SECONDS = 5
+_IDLE_SECONDS = 2
 _logger = logging.getLogger(__name__)
 
 

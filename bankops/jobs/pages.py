@@ -4,7 +4,7 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 
-from bankops.access.models import OPERATORS, Role, User
+from bankops.access.models import JOB_STARTERS, User
 from bankops.jobs.models import Job
 from bankops.jobs.queue import try_again
 from bankops.pages import Request, page, page_before
@@ -22,7 +22,7 @@ def progress(request: Request, job_id: int) -> HttpResponse:
     )
 
 
-@page(*OPERATORS, Role.ADMINISTRATOR, post_only=True)
+@page(*JOB_STARTERS, post_only=True)
 def retry(request: Request, job_id: int) -> HttpResponse:
     job = get_object_or_404(jobs_of(request.user), pk=job_id)
     try_again(job, request.user)

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from bankops.audit.trail import audited_transaction
 from bankops.jobs.models import Job
 from bankops.records.checking import Progress
 from bankops.records.rows import mask_numbers
@@ -47,6 +48,8 @@ class _OvertakenError(Exception):
 
 
 class Attempt:
+    """One worker's turn at a job. It can change the job only until another takes it over."""
+
     def __init__(self, job: Job) -> None:
         self.job = job
         self._reported = 0.0
@@ -79,16 +82,19 @@ class Attempt:
     @contextmanager
     def finishing(self) -> Iterator[None]:
         """The transaction that stores the job's result. Only one attempt ever commits it."""
-        with transaction.atomic():
-            if not self._held.update(state=Job.State.DONE, percent=100, step="", problem=""):
+        with audited_transaction():
+            if not self._mark_done():
                 raise _OvertakenError
             yield
+
+    def _mark_done(self) -> bool:
+        return bool(self._held.update(state=Job.State.DONE, percent=100, step="", problem=""))
 
     def run(self) -> None:
         try:
             with self._lease_kept():
                 tasks[self.job.task].work(self)
-            self._held.update(state=Job.State.DONE, percent=100, step="", problem="")
+            self._mark_done()
         except _OvertakenError:
             pass
         except Refused as refusal:
@@ -110,13 +116,12 @@ class Attempt:
             self._held.update(state=Job.State.FAILED, problem=problem)
 
     def _wait_for_fault(self, problem: str) -> None:
+        problem = mask_numbers(problem)
         if self.job.attempt >= MOST_ATTEMPTS:
-            self.fail(mask_numbers(problem))
+            self.fail(problem)
             return
         wait = timedelta(seconds=min(2**self.job.attempt, _LONGEST_WAIT_SECONDS))
-        self._held.update(
-            state=Job.State.WAITING, due_at=timezone.now() + wait, problem=mask_numbers(problem)
-        )
+        self._held.update(state=Job.State.WAITING, due_at=timezone.now() + wait, problem=problem)
 
     @contextmanager
     def _lease_kept(self) -> Iterator[None]:
@@ -142,34 +147,35 @@ def due_jobs() -> QuerySet[Job]:
 
 
 def run_job(job_id: int, *, early: bool = False) -> bool:
-    """Whether this call took the job."""
-    takeable = Job.objects.filter(state=Job.State.WAITING) if early else due_jobs()
-    with transaction.atomic():
-        job = takeable.select_for_update().filter(pk=job_id).first()
-        if job is None:
-            return False
-        deaths = job.deaths + (job.state == Job.State.RUNNING)
-        Job.objects.filter(pk=job_id).update(
-            state=Job.State.RUNNING,
-            due_at=timezone.now() + lease(),
-            attempt=F("attempt") + 1,
-            deaths=deaths,
-            offered_at=None,
-        )
-        job.refresh_from_db()
+    """Whether this call took the job. With `early`, a waiting job need not be due."""
+    job = _take(job_id, early)
+    if job is None:
+        return False
     attempt = Attempt(job)
-    if deaths >= _MOST_DEATHS:  # the job itself may be what kills its workers
+    if job.deaths >= _MOST_DEATHS:  # the job itself may be what kills its workers
         attempt.fail(
-            f"Its worker stopped {deaths} times while running it. The machine may be short of memory."
+            f"Its worker stopped {job.deaths} times while running it. The machine may be short of memory."
         )
-    else:
-        started = time.monotonic()
-        attempt.run()
-        facts = {
-            "job": job.pk,
-            "task": job.task,
-            "attempt": job.attempt,
-            "seconds": round(time.monotonic() - started, 2),
-        }
-        _logger.info("Job %s has ended an attempt", job.pk, extra={"facts": facts})
+        return True
+    started = time.monotonic()
+    attempt.run()
+    seconds = round(time.monotonic() - started, 2)
+    facts = {"job": job.pk, "task": job.task, "attempt": job.attempt, "seconds": seconds}
+    _logger.info("Job %s has ended an attempt", job.pk, extra={"facts": facts})
     return True
+
+
+@transaction.atomic
+def _take(job_id: int, early: bool) -> Job | None:
+    takeable = Job.objects.filter(state=Job.State.WAITING) if early else due_jobs()
+    job = takeable.select_for_update().filter(pk=job_id).first()
+    if job is None:
+        return None
+    if job.state == Job.State.RUNNING:  # its lease has lapsed
+        job.deaths += 1
+    job.state = Job.State.RUNNING
+    job.attempt += 1
+    job.due_at = timezone.now() + lease()
+    job.offered_at = None
+    job.save()
+    return job

@@ -2,8 +2,10 @@
 
 import logging
 import threading
+import time
+from contextlib import suppress
 
-from django.db import DatabaseError, InterfaceError, close_old_connections
+from django.db import connection
 
 from bankops.jobs.brokers import POLL_SECONDS, Broker
 from bankops.jobs.running import due_jobs, run_job
@@ -18,28 +20,62 @@ class Embedded(Broker):
         _work_waiting.set()
 
     def work(self) -> None:
-        for thread in start_workers():
-            thread.join()
+        workers = Workers()
+        with suppress(KeyboardInterrupt):
+            workers.start()
+            wait_for_interrupt()
+        workers.stop()
+
+
+class Workers:
+    """The threads of this process that run jobs."""
+
+    def __init__(self) -> None:
+        self._is_stopping = False
+        self._threads = [
+            threading.Thread(target=self._work, name=f"worker-{number}", daemon=True)
+            for number in range(_THREADS)
+        ]
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+
+    def stop(self) -> None:
+        """Waits for the jobs in hand, and leaves the rest to the next worker."""
+        self._is_stopping = True
+        _work_waiting.set()
+        for thread in self._threads:
+            if thread.is_alive():
+                thread.join()
+
+    def _work(self) -> None:
+        while not self._is_stopping:
+            _work_waiting.clear()
+            try:
+                was_busy = _run_next_job()
+            except Exception:  # whatever it was, the jobs that follow still need this thread
+                _logger.exception("The worker could not take or end a job, and will try again")
+                connection.close()
+                was_busy = False
+            if not (was_busy or self._is_stopping):
+                _work_waiting.wait(POLL_SECONDS)
+
+
+def wait_for_interrupt() -> None:
+    while True:
+        time.sleep(POLL_SECONDS)  # briefly, since a signal that reaches another thread does not end a sleep
 
 
 def run_due_jobs() -> None:
-    while job_id := due_jobs().values_list("pk", flat=True).first():
-        run_job(job_id)
+    while _run_next_job():
+        pass
 
 
-def start_workers() -> list[threading.Thread]:
-    threads = [threading.Thread(target=_work, name=f"worker-{n}", daemon=True) for n in range(_THREADS)]
-    for thread in threads:
-        thread.start()
-    return threads
-
-
-def _work() -> None:
-    while True:
-        _work_waiting.clear()
-        try:
-            run_due_jobs()
-        except (DatabaseError, InterfaceError):
-            _logger.exception("The worker cannot reach the database, and will try again")
-            close_old_connections()
-        _work_waiting.wait(POLL_SECONDS)
+def _run_next_job() -> bool:
+    """Whether any was due."""
+    job_id = due_jobs().values_list("pk", flat=True).first()
+    if job_id is None:
+        return False
+    run_job(job_id)
+    return True

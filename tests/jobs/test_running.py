@@ -11,7 +11,8 @@ from bankops.batches.models import BankFile, FileNumber
 from bankops.jobs.models import Job
 from bankops.jobs.queue import try_again
 from bankops.jobs.running import Attempt, run_job
-from tests.office import fresh
+from bankops.refusal import Refused
+from tests.office import client_of, fresh
 
 
 def make_due(job):
@@ -77,5 +78,16 @@ def test_a_fault_of_ours_fails_the_job_without_its_text_and_a_person_can_start_i
     assert (job.state, "9999" in job.problem) == ("failed", False)
     try_again(job, office.maker)
     assert fresh(batch).state == "file_ready"
-    with pytest.raises(Exception, match="has not failed"):
+    with pytest.raises(Refused, match="has not failed"):
         try_again(job, office.maker)
+
+
+def test_a_failed_job_is_started_again_from_the_jobs_page_but_not_by_an_auditor(office):
+    batch = office.approved()
+    Job.objects.filter(pk=batch.job_id).update(state="failed")
+    address = f"/jobs/{batch.job_id}/retry/"
+    for page in ("/jobs/job/", batch.get_absolute_url()):
+        assert address in client_of(office.maker).get(page).text
+        assert address not in client_of(office.auditor).get(page).text
+    client_of(office.maker).post(address)
+    assert fresh(batch).state == "file_ready"

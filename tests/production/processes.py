@@ -24,12 +24,12 @@ def until(is_so, what="it", seconds=120):
         time.sleep(0.1)
 
 
-def database_url(name=None):
-    held = connection.settings_dict
+def database_url():
+    name = connection.settings_dict["NAME"]
     if connection.vendor == "sqlite":
-        return f"sqlite:///{name or held['NAME']}"
+        return f"sqlite:///{name}"
     given = urlsplit(os.environ["DATABASE_URL"])
-    return f"postgres://{given.netloc}/{name or held['NAME']}?{given.query}"
+    return f"postgres://{given.netloc}/{name}?{given.query}"
 
 
 def environment(**more):
@@ -38,13 +38,10 @@ def environment(**more):
         "DJANGO_SETTINGS_MODULE": "bankops.settings",
         "DATABASE_URL": database_url(),
         "BANKOPS_QUEUE": settings.QUEUE,
+        "BANKOPS_JOB_LEASE_SECONDS": "2",
+        "PYTHONPATH": str(Path(__file__).parents[2]),
     }
-    return (
-        os.environ
-        | own
-        | {"BANKOPS_JOB_LEASE_SECONDS": "2", "PYTHONPATH": str(Path(__file__).parents[2])}
-        | more
-    )
+    return os.environ | own | more
 
 
 def bankops(*arguments, **more):
@@ -60,31 +57,37 @@ def bankops(*arguments, **more):
 
 class Processes:
     def __init__(self, scratch):
-        self.scratch, self.log, self.started = scratch, scratch / "processes.log", []
+        self.scratch = scratch
+        self.log = scratch / "processes.log"
+        self.started = []
 
     def start(self, *command, **more):
         with self.log.open("a") as log:
-            self.started.append(
-                subprocess.Popen(command, env=environment(**more), cwd=self.scratch, stdout=log, stderr=log)
+            process = subprocess.Popen(
+                command, env=environment(**more), cwd=self.scratch, stdout=log, stderr=log
             )
-        return self.started[-1]
+        self.started.append(process)
+        return process
 
     def worker(self, **more):
         return self.start(COMMAND, "worker", **more)
 
-    def worker_that_stalls_at(self, action):
+    def worker_that_stalls_at(self, action, command=("worker",), **more):
         """Gives it once it is inside the transaction that would store its result."""
-        worker = self.start(sys.executable, str(Path(__file__).with_name("stalling_worker.py")), action)
-        until((self.scratch / action).exists, f"reaching {action}")
+        script = Path(__file__).with_name("stalling_worker.py")
+        worker = self.start(sys.executable, script, action, *command, **more)
+        _until_running(worker, (self.scratch / action).exists, f"reaching {action}")
         return worker
+
+    def end_stall(self, action):
+        (self.scratch / action).unlink()
 
     def redis(self):
         if not (server := shutil.which("redis-server")):
             pytest.skip("redis-server is not installed.")
-        process = self.start(
-            server, "--bind", "127.0.0.1", "--port", str(urlsplit(settings.REDIS_URL).port), "--save", ""
-        )
-        until(_redis_answers, "Redis starting")
+        port = str(urlsplit(settings.REDIS_URL).port)
+        process = self.start(server, "--bind", "127.0.0.1", "--port", port, "--save", "")
+        _until_running(process, _redis_answers, "Redis starting")
         return process
 
     def kill(self, process):
@@ -94,6 +97,11 @@ class Processes:
 
 def redis_client():
     return pytest.importorskip("redis").Redis.from_url(settings.REDIS_URL)
+
+
+def _until_running(process, is_so, what):
+    until(lambda: process.poll() is not None or is_so(), what)
+    assert process.poll() is None, f"the process ended before {what}"
 
 
 def _redis_answers():

@@ -1,7 +1,10 @@
-"""`bankops worker`, but it hangs just before it records the given action, and leaves a file to say so."""
+"""`stalling_worker.py ACTION COMMAND...` runs bankops, but stalls just before it records that action.
+
+It makes a file of the action's name to say so, and goes on once the file is removed.
+"""
 
 import sys
-import threading
+import time
 from pathlib import Path
 
 import django
@@ -12,15 +15,17 @@ django.setup()
 
 from bankops.audit import trail  # noqa: E402
 
+action, *command = sys.argv[1:]
 append = trail.append
 
 
-def stall(entry):
-    if entry.action == sys.argv[1]:
-        Path(entry.action).touch()
-        threading.Event().wait()
+def stall_and_append(entry):
+    if entry.action == action:
+        Path(action).touch()
+        while Path(action).exists():
+            time.sleep(0.05)
     append(entry)
 
 
-trail.append = stall
-main(["worker"])
+trail.append = stall_and_append
+sys.exit(main(command))

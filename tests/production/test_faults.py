@@ -15,7 +15,7 @@ from bankops.jobs.brokers import broker
 from bankops.jobs.models import Job
 from bankops.jobs.running import run_job
 from bankops.records.settings import Scope
-from tests.office import CLOSED, PAID, PAYEES, at_once, client_of, fate_of, fresh, sheet, statuses
+from tests.office import CLOSED, PAID, PAYEES, at_once, fate_of, sheet, statuses
 from tests.production.processes import redis_client, until
 
 every_queue = pytest.mark.parametrize("queue", ["embedded", "rq", "celery"], indirect=True)
@@ -80,7 +80,7 @@ def test_a_job_delivered_many_times_to_two_workers_writes_one_file(office, proce
     for _ in range(5):
         broker().send(batch.job_id)
     for _ in range(2):
-        processes.worker(BANKOPS_JOB_LEASE_SECONDS="60")
+        processes.worker(BANKOPS_JOB_LEASE_SECONDS="600")
     idle()
     assert_written_once(batch)
     assert Job.objects.get(pk=batch.job_id).attempt == 1
@@ -88,7 +88,8 @@ def test_a_job_delivered_many_times_to_two_workers_writes_one_file(office, proce
 
 @on_redis
 def test_work_asked_for_while_redis_is_down_or_emptied_still_gets_done(office, processes, queue):
-    worker, batch = processes.worker(), upload(office)
+    worker = processes.worker()
+    batch = upload(office)
     idle()
     review.submit(batch.pk, office.maker, now(batch).version)
     processes.kill(queue)
@@ -107,13 +108,21 @@ def test_work_asked_for_while_redis_is_down_or_emptied_still_gets_done(office, p
     assert now(second).row_count == 3
 
 
-@on_redis
-def test_a_worker_stops_when_it_is_asked_to(office, processes, queue):
-    worker, _ = processes.worker(), upload(office)
-    idle()
-    assert redis_client().pubsub_channels() == []  # leaving one can stall a worker for a minute
-    worker.terminate()
-    assert worker.wait(60) == 0
+@pytest.mark.parametrize(
+    ("queue", "command"),
+    [("embedded", "serve --port 0"), ("embedded", "worker"), ("rq", "worker"), ("celery", "worker")],
+    indirect=["queue"],
+)
+def test_a_process_that_is_asked_to_stop_first_finishes_its_job(office, processes, queue, command):
+    batch = upload(office)
+    process = processes.worker_that_stalls_at("sheet-read", command.split(), BANKOPS_JOB_LEASE_SECONDS="600")
+    if queue:
+        assert redis_client().pubsub_channels() == []  # leaving one can stall a worker for a minute
+    process.terminate()
+    processes.end_stall("sheet-read")
+    assert process.wait(120) == 0
+    assert (now(batch).row_count, Job.objects.get().state) == (3, "done")
+    assert "Traceback" not in processes.log.read_text()
 
 
 def test_a_failing_storage_is_waited_out(office, processes):
@@ -151,12 +160,3 @@ def test_eight_batches_of_one_profile_go_through_three_workers_with_eight_number
     idle()
     assert sorted(BankFile.objects.values_list("number__number", flat=True)) == list(range(1, 9))
     assert list(chain.faults()) == []
-
-
-def test_a_failed_job_is_started_again_from_the_jobs_page(office):
-    batch, client = office.approved(), client_of(office.maker)
-    Job.objects.filter(pk=batch.job_id).update(state="failed")
-    address = f"/jobs/{batch.job_id}/retry/"
-    assert address in client.get("/jobs/job/").text
-    client.post(address)
-    assert fresh(batch).state == "file_ready"

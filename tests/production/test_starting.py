@@ -1,10 +1,11 @@
 import json
+import re
 import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
 from datetime import timedelta
-from urllib.request import urlopen
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from django.core.files.storage import default_storage
@@ -25,9 +26,14 @@ def test_the_wrong_key_is_a_clear_refusal(office, command):
     assert "Traceback" not in done.stderr
 
 
-@pytest.mark.parametrize(("queue", "cause"), [("kafka", "must be one of"), ("rq", "needs REDIS_URL")])
-def test_a_queue_that_cannot_work_is_a_clear_refusal(office, queue, cause):
-    assert cause in bankops("worker", BANKOPS_QUEUE=queue, REDIS_URL="").stderr
+def test_a_setting_that_cannot_work_is_a_clear_refusal(office):
+    done = bankops("worker", BANKOPS_QUEUE="rq", REDIS_URL="")
+    assert (done.returncode, done.stderr) == (1, "bankops worker: BANKOPS_QUEUE=rq needs REDIS_URL.\n")
+
+
+def test_an_unknown_host_name_is_told_which_setting_to_change():
+    response = Client(headers={"host": "bankops.example.test"}).get("/")
+    assert (response.status_code, "BANKOPS_ALLOWED_HOSTS" in response.text) == (400, True)
 
 
 def test_serve_backs_up_before_it_migrates_and_that_older_backup_restores(tmp_path):
@@ -57,10 +63,8 @@ def test_probes_need_no_login_or_known_host_and_say_what_is_wrong(office, monkey
     Job.objects.update(due_at=timezone.now() - timedelta(minutes=3))
     default_storage.delete(batch.sheet.path)
     response = client.get("/ready/")
-    assert (response.status_code, response.json()) == (
-        503,
-        {"database": "ok", "storage": "failing", "jobs": "late"},
-    )
+    assert response.status_code == 503
+    assert response.json() == {"database": "ok", "storage": "failing", "jobs": "late"}
 
     def down(*query):
         raise OperationalError
@@ -69,15 +73,14 @@ def test_probes_need_no_login_or_known_host_and_say_what_is_wrong(office, monkey
         assert [client.get(path).status_code for path in ("/ready/", "/health/")] == [503, 200]
 
 
-def test_json_logs_name_the_route_and_not_what_was_searched_for(tmp_path, monkeypatch):
-    monkeypatch.setenv("BANKOPS_JSON_LOGS", "true")
-    with serving("serve", tmp_path) as server:
-        urlopen(f"{server.address}/setup/?q=Arun").close()
-        until(server.log.read_text)
-    line = json.loads(server.log.read_text())
-    assert (line["method"], line["route"], line["status"], "Arun" in str(line)) == (
-        "GET",
-        "/setup/",
-        200,
-        False,
-    )
+def test_json_logs_name_the_route_and_not_what_was_searched_for(processes):
+    def printed(pattern):
+        until(lambda: re.search(pattern, processes.log.read_text()), f"printing {pattern}")
+        return re.search(pattern, processes.log.read_text())[1]
+
+    processes.start(COMMAND, "serve", "--port", "0", BANKOPS_JSON_LOGS="true")
+    address = printed(r"is at (\S+)/ ")
+    build_opener(ProxyHandler({})).open(f"{address}/welcome/?q=Arun").close()
+    line = json.loads(printed(r"(\{.*bankops.requests.*)\n"))
+    assert (line["method"], line["route"], line["status"]) == ("GET", "/welcome/", 200)
+    assert "Arun" not in str(line)

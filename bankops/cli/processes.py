@@ -1,0 +1,72 @@
+"""The web server and the worker, from start to stop. Django must be set up before this is imported."""
+
+import socket
+import threading
+from contextlib import suppress
+from typing import cast
+
+from django.conf import settings
+from waitress.server import BaseWSGIServer, create_server
+
+from bankops.access.first_setup import is_set_up, setup_code
+from bankops.backups.upgrading import upgrade
+from bankops.demo import prepare_demo
+from bankops.jobs.brokers import broker
+from bankops.jobs.worker import Workers, wait_for_interrupt
+from bankops.refusal import Refused
+from bankops.starting import needs_migrating, require_data
+from bankops.wsgi import application
+
+_THREADS = 8
+_LARGEST_REQUEST = 2 << 30  # a bank's answer may be as large as the file that it answers
+_LONGEST_REQUEST_SECONDS = 600
+
+
+def serve(listener: socket.socket, address: str) -> None:
+    """Once it is interrupted, it takes no more work and finishes what it has in hand."""
+    notes = _prepare(address)
+    server = _web_server(listener)
+    workers = Workers()
+    with suppress(KeyboardInterrupt):
+        # Not in this thread, so that responses still go out while it waits for the last requests.
+        threading.Thread(target=server.run, name="web", daemon=True).start()
+        if settings.QUEUE == "embedded":
+            workers.start()
+        print(*notes, f"bankops is at {address}/ (Ctrl+C stops it)", sep="\n", flush=True)
+        wait_for_interrupt()
+    server.accepting = False
+    workers.stop()
+    server.task_dispatcher.shutdown(timeout=_LONGEST_REQUEST_SECONDS)
+
+
+def work() -> None:
+    require_data()
+    if needs_migrating():
+        raise Refused("the database is not up to date. Run bankops serve, or bankops migrate, first.")
+    print("bankops is waiting for jobs (Ctrl+C stops it)", flush=True)
+    broker().work()
+
+
+def _prepare(address: str) -> list[str]:
+    """Gives the lines to print."""
+    notes = [f"Data folder: {settings.DATA_DIR}"]
+    if backup := upgrade():
+        notes.append(f"Backed up to {backup}, and upgraded the database.")
+    if settings.DEMO:
+        notes += prepare_demo()
+    elif not is_set_up():
+        notes.append(f"First set-up: {settings.PUBLIC_URL or address}/setup/?code={setup_code()}")
+    if settings.QUEUE != "embedded":
+        notes.append(f"Jobs go through {settings.QUEUE}: run bankops worker too.")
+    return notes
+
+
+def _web_server(listener: socket.socket) -> BaseWSGIServer:
+    server = create_server(
+        application,
+        sockets=[listener],
+        threads=_THREADS,
+        max_request_body_size=_LARGEST_REQUEST,
+        clear_untrusted_proxy_headers=not settings.IS_BEHIND_PROXY,
+    )
+    return cast(BaseWSGIServer, server)  # it is another class only for several sockets
