@@ -4,6 +4,8 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+NEW_PROFILE = 0  # in place of the id of a bank profile that is only proposed
+
 
 class AppendOnlyError(Exception):
     pass
@@ -45,7 +47,7 @@ class Entry(models.Model):
 
     class Meta:
         verbose_name = "audit entry"
-        verbose_name_plural = "audit trail"
+        verbose_name_plural = "audit entries"
         ordering = ("-pk",)
 
     def __str__(self) -> str:

@@ -1,10 +1,9 @@
 """Backs up one moment of the database, and the files that it names, while the application runs."""
 
 import hashlib
-import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from zipfile import ZipFile
@@ -12,75 +11,78 @@ from zipfile import ZipFile
 from django.core.files.storage import default_storage
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.state import StateApps
 from django.db.models import Model
-from django.utils import timezone
 
-from bankops.backups.container import VERSION, About, Container, Manifest, Part, own_models
-from bankops.encryption.keys import current_key
+from bankops.backups.container import Container, Manifest, Part, own_models
+from bankops.cli.status import say_nothing
 from bankops.refusal import Refused
 from bankops.starting import keys_in_use
 
 _ROWS_IN_A_PART = 10_000
 
 
-def back_up(target: Path) -> list[str]:
+def back_up(target: Path, report: Callable[[str], None] = say_nothing) -> list[str]:
     """Gives the names of any stored files that the storage has lost."""
     if target.exists():
         raise Refused(f"{target} exists already. Give a new name.")
-    with tempfile.NamedTemporaryFile(dir=target.parent, suffix=".partial") as file:
-        with ZipFile(file, "w") as archive:
-            lost = _fill(archive)
-        file.flush()
-        os.fsync(file.fileno())
-        os.link(file.name, target)
+    if not target.parent.is_dir():
+        raise Refused(f"There is no folder {target.parent}.")
+    descriptor, partial = tempfile.mkstemp(dir=target.parent, suffix=".partial")
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            with ZipFile(file, "w") as archive:
+                lost = _fill(Container.create(archive), report)
+            file.flush()
+            os.fsync(descriptor)
+        target.touch(exist_ok=False)  # so that the rename cannot replace a backup made meanwhile
+        Path(partial).replace(target)
+    finally:
+        Path(partial).unlink(missing_ok=True)
     return lost
 
 
-def _fill(archive: ZipFile) -> list[str]:
-    key = current_key()
-    about = About(version=VERSION, key=key.id, made_at=timezone.now().isoformat())
-    archive.writestr("about.json", json.dumps(about))
-    container = Container(archive, key, about)
+def _fill(container: Container, report: Callable[[str], None]) -> list[str]:
     with _one_moment():
-        # The models as the database has them, which may be older than this code.
-        loader = MigrationLoader(connection)
-        if unknown := loader.applied_migrations.keys() - loader.graph.nodes.keys():
-            raise Refused(
-                f"The database is from a later bankops ({'.'.join(min(unknown))}). Back it up with that one."
-            )
-        state = loader.project_state(list(loader.applied_migrations)).apps
-        manifest = Manifest(
-            migrations=list(map(list, loader.applied_migrations)),
-            parts=0,
-            files={},
-            keys=sorted(keys_in_use()),
-        )
+        migrations, state = _tables_as_they_are()
+        manifest = Manifest(migrations=migrations, parts=0, files={}, keys=sorted(keys_in_use()))
         for model in own_models(state):
             for part in _parts(model):
                 container.put(f"tables/{manifest['parts']}", part)
                 manifest["parts"] += 1
+                report(f"Backing up the database: part {manifest['parts']:,}")
         stored = list(state.get_model("encryption.StoredFile")._default_manager.values_list("path", "name"))
     lost = []
-    for path, name in stored:
+    for place, (path, name) in enumerate(stored, 1):
+        report(f"Backing up file {place:,} of {len(stored):,}")
         try:
             with default_storage.open(path) as file:
                 content = file.read()
         except FileNotFoundError:
             lost.append(name)
             continue
-        archive.writestr(f"files/{path}", content)
+        container.put_file(path, content)
         manifest["files"][path] = hashlib.sha256(content).hexdigest()
     container.put("manifest", manifest)
     return lost
 
 
+def _tables_as_they_are() -> tuple[list[list[str]], StateApps]:
+    """The applied migrations and the models that they give, which may be older than this code."""
+    loader = MigrationLoader(connection)
+    applied = list(loader.applied_migrations)
+    if unknown := set(applied) - loader.graph.nodes.keys():
+        example = ".".join(min(unknown))
+        raise Refused(f"The database is from a later bankops ({example}). Back it up with that one.")
+    return [list(migration) for migration in applied], loader.project_state(applied).apps
+
+
 @contextmanager
 def _one_moment() -> Iterator[None]:
     """Not `atomic`, which on SQLite would take the lock that writers need."""
+    begin = "BEGIN" if connection.vendor == "sqlite" else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
     with connection.cursor() as cursor:
-        cursor.execute(
-            "BEGIN" if connection.vendor == "sqlite" else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-        )
+        cursor.execute(begin)
         try:
             yield
         finally:
@@ -89,7 +91,9 @@ def _one_moment() -> Iterator[None]:
 
 def _parts(model: type[Model]) -> Iterator[Part]:
     columns = [field.attname for field in model._meta.concrete_fields]
-    ordered = rest = model._default_manager.order_by("pk").values_list("pk", *columns)
-    while rows := list(rest[:_ROWS_IN_A_PART]):
-        yield Part(model=model._meta.label, columns=columns, rows=[list(row[1:]) for row in rows])
-        rest = ordered.filter(pk__gt=rows[-1][0])
+    every_row = model._default_manager.order_by("pk").values_list(*columns)
+    rows = list(every_row[:_ROWS_IN_A_PART])
+    while rows:
+        yield Part(model=model._meta.label, columns=columns, rows=[list(row) for row in rows])
+        last_id = rows[-1][columns.index(model._meta.pk.attname)]
+        rows = list(every_row.filter(pk__gt=last_id)[:_ROWS_IN_A_PART])

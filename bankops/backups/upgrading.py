@@ -1,5 +1,6 @@
 """Brings the database up to date when the server starts."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,23 +11,35 @@ from django.db import connection
 from django.utils import timezone
 
 from bankops.backups.making import back_up
+from bankops.refusal import Refused
 from bankops.starting import has_tables, needs_migrating, require_data
 
 _ADVISORY_LOCK = int.from_bytes(b"bankops")
+_logger = logging.getLogger(__name__)
 
 
 def upgrade() -> Path | None:
     """Gives the backup that it made first, if any."""
-    backup = None
     with _alone():
-        if had_tables := has_tables():
+        has_data = has_tables()
+        if has_data:
             require_data()
-        if needs_migrating():
-            if had_tables and connection.vendor == "sqlite":
-                backup = settings.DATA_DIR / "backups" / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.zip"
-                backup.parent.mkdir(exist_ok=True)
-                back_up(backup)
-            call_command("migrate", verbosity=0, interactive=False)
+        if not needs_migrating():
+            return None
+        backup = _back_up_first() if has_data and connection.vendor == "sqlite" else None
+        call_command("migrate", verbosity=0, interactive=False)
+        return backup
+
+
+def _back_up_first() -> Path:
+    backup: Path = settings.DATA_DIR / "backups" / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.zip"
+    backup.parent.mkdir(exist_ok=True)
+    try:
+        lost = back_up(backup)
+    except OSError as problem:
+        raise Refused(f"The database was not upgraded, since it could not be backed up: {problem}") from None
+    if lost:
+        _logger.warning("%s is without these, which the storage has lost: %s", backup, ", ".join(lost))
     return backup
 
 

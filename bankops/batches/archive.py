@@ -7,7 +7,9 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
+from django.db.models import F
 
 from bankops.access.models import Role, User
 from bankops.audit.models import Entry
@@ -18,6 +20,10 @@ from bankops.encryption import files
 from bankops.encryption.models import StoredFile
 from bankops.refusal import Refused
 
+_OF_THE_BATCH = ("id", "title", "kind", "state", "settings", "tally", "policy", "created_at", "sent_at")
+_OF_AN_APPROVAL = ("at", "digest", "signature", "key_id", "findings_seen", "voided_at")
+_OF_AN_ENTRY = ("number", "at", "action", "text", "changes", "seal")
+
 
 def archive(batch: Batch, user: User) -> bytes:
     require(user, batch.profile_id, [Role.AUDITOR])
@@ -26,11 +32,12 @@ def archive(batch: Batch, user: User) -> bytes:
             "Its files hold secret numbers in full. The archive is for those who may see whole numbers."
         )
     contents = {f"{folder}/{stored.pk}-{stored.name}": files.read(stored) for folder, stored in _files(batch)}
-    contents["batch.json"] = json.dumps(_record(batch), indent=1, default=str, ensure_ascii=False).encode()
-    contents["SHA256SUMS"] = "".join(
-        f"{hashlib.sha256(data).hexdigest()}  {name}\n" for name, data in contents.items()
-    ).encode()
-    with zipfile.ZipFile(target := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as zipped:
+    about = json.dumps(_about(batch), indent=1, cls=DjangoJSONEncoder, ensure_ascii=False)
+    contents["batch.json"] = about.encode()
+    sums = [f"{hashlib.sha256(data).hexdigest()}  {name}\n" for name, data in contents.items()]
+    contents["SHA256SUMS"] = "".join(sums).encode()
+    target = io.BytesIO()
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as zipped:
         for name, data in contents.items():
             zipped.writestr(name, data)
     with transaction.atomic():
@@ -39,30 +46,28 @@ def archive(batch: Batch, user: User) -> bytes:
 
 
 def _files(batch: Batch) -> Iterator[tuple[str, StoredFile]]:
+    """Each with its folder in the archive."""
     if batch.sheet:
         yield "sheet", batch.sheet
-    yield from (("attachments", each.stored) for each in batch.attachments.select_related("stored"))
+    for attachment in batch.attachments.select_related("stored"):
+        yield "attachments", attachment.stored
     # Not before its first download: until then it must be certain that the bank does not have it.
     if written := BankFile.objects.filter(batch=batch, released_at__isnull=False).first():
-        yield from (("bank-file", stored) for stored in (written.stored, written.companion) if stored)
-    yield from (
-        ("answers", each.answer.stored) for each in batch.applied_answers.select_related("answer__stored")
-    )
+        yield "bank-file", written.stored
+        if written.companion:
+            yield "bank-file", written.companion
+    for applied in batch.applied_answers.select_related("answer__stored"):
+        yield "answers", applied.answer.stored
 
 
-def _record(batch: Batch) -> dict[str, Any]:
-    about = ("id", "title", "kind", "state", "settings", "tally", "policy", "created_at", "sent_at")
+def _about(batch: Batch) -> dict[str, Any]:
+    written = BankFile.objects.filter(batch=batch).first()
     approvals = batch.approvals.order_by("pk")
     entries = Entry.objects.filter(batch_id=batch.pk).order_by("number")
-    return {name: getattr(batch, name) for name in about} | {
+    return {
+        **{name: getattr(batch, name) for name in _OF_THE_BATCH},
         "profile": batch.profile.name,
-        "bank_file_sha256": BankFile.objects.filter(batch=batch)
-        .values_list("stored__sha256", flat=True)
-        .first(),
-        "approvals": list(
-            approvals.values(
-                "checker__username", "at", "digest", "signature", "key_id", "findings_seen", "voided_at"
-            )
-        ),
-        "trail": list(entries.values("number", "at", "actor_name", "action", "text", "changes", "seal")),
+        "bank_file_sha256": written.stored.sha256 if written else None,
+        "approvals": list(approvals.values(*_OF_AN_APPROVAL, who=F("checker__username"))),
+        "trail": list(entries.values(*_OF_AN_ENTRY, who=F("actor_name"))),
     }

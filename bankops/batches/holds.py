@@ -2,12 +2,11 @@
 
 from collections.abc import Collection
 
-from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from bankops.access.models import Role, User
-from bankops.audit.trail import record
+from bankops.audit.trail import audited_transaction, record
 from bankops.batches.models import BankProfile, Batch, BatchRow, Hold, State
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
 from bankops.batches.states import UNSENT, require
@@ -23,22 +22,20 @@ def to_review(profile: BankProfile) -> QuerySet[Batch]:
     return profile.batches.filter(is_open | Q(Exists(failed), is_put_away=False)).order_by("pk")
 
 
-@transaction.atomic
+@audited_transaction()
 def release(profile: BankProfile, user: User, checked: Collection[int], last_number: int) -> None:
+    """`last_number` is the highest sequence number that the bank has from today."""
     require(user, profile.pk, [Role.CHECKER])
     batches = list(to_review(profile))
     if unchecked := [str(batch.pk) for batch in batches if batch.pk not in checked]:
         raise Refused(f"Check batch {', '.join(unchecked)} with the bank too, or cancel it.")
-    if (
-        not Hold.in_force()
-        .filter(profile=profile)
-        .update(released_at=timezone.now(), day=profile.today(), last_number=last_number)
-    ):
+    holds = Hold.in_force().filter(profile=profile)
+    if not holds.update(released_at=timezone.now(), day=profile.today(), last_number=last_number):
         raise Refused("This profile has been reviewed already.")
     listed = ", ".join(str(batch.pk) for batch in batches) or "none"
     text = (
-        f"Reviewed {profile} after a restore. Batches checked: {listed}. The bank's last number today: "
-        f"{last_number}."
+        f"Reviewed {profile} after a restore. Batches checked: {listed}. "
+        f"The bank's last number today: {last_number}."
     )
     record(user, "hold-released", text, profile_id=profile.pk)
     for batch in batches:

@@ -21,12 +21,14 @@ _PURPOSE = "stored files"
 
 def store(name: str, content: bytes | memoryview) -> StoredFile:
     """Put the bytes in the storage. The caller saves the record, in the transaction that refers to it."""
-    key, digest, identity = current_key(), hashlib.sha256(content).hexdigest(), uuid.uuid4().hex
+    key = current_key()
+    digest = hashlib.sha256(content).hexdigest()
     encryptor = Cobblestone256Encryptor(key.derive(_PURPOSE), digest.encode())
     sealed, view = io.BytesIO(), memoryview(content)
     for start in range(0, len(view), _CHUNK):
         sealed.write(encryptor.update(view[start : start + _CHUNK]))
     sealed.write(encryptor.finalize())
+    identity = uuid.uuid4().hex
     try:
         path = default_storage.save(f"{identity[:2]}/{identity}", File(sealed))
     except Exception as fault:  # each storage has errors of its own, and jobs wait out an OSError
@@ -35,19 +37,29 @@ def store(name: str, content: bytes | memoryview) -> StoredFile:
 
 
 def read(stored: StoredFile) -> bytes:
-    decryptor = Cobblestone256Decryptor(key_with_id(stored.key_id).derive(_PURPOSE), stored.sha256.encode())
-    content = io.BytesIO()
     try:
-        with default_storage.open(stored.path) as file:
-            for chunk in file.chunks(_CHUNK):
-                content.write(decryptor.update(chunk))
-        content.write(decryptor.finalize())
+        return _decrypt(stored)
     except FileNotFoundError:
+        # A rotation of the keys may have moved it since the record was loaded.
+        moved = (
+            StoredFile.objects.filter(pk=stored.pk).exclude(path=stored.path).first() if stored.pk else None
+        )
+        if moved:
+            return read(moved)
         raise Refused(f"{stored.name} is missing from the storage. Restore it from a backup.") from None
     except InvalidTag:
         raise Refused(
             f"The stored copy of {stored.name} has been altered. Restore it from a backup."
         ) from None
+
+
+def _decrypt(stored: StoredFile) -> bytes:
+    decryptor = Cobblestone256Decryptor(key_with_id(stored.key_id).derive(_PURPOSE), stored.sha256.encode())
+    content = io.BytesIO()
+    with default_storage.open(stored.path) as file:
+        for chunk in file.chunks(_CHUNK):
+            content.write(decryptor.update(chunk))
+    content.write(decryptor.finalize())
     return content.getvalue()
 
 
@@ -57,5 +69,6 @@ def store_upload(name: str | None, content: bytes) -> StoredFile:
 
 def safe_name(name: str | None) -> str:
     """An uploaded file's name, fit to show and store. People name a scan after the Aadhaar number on it."""
-    name = "".join(filter(str.isprintable, re.split(r"[/\\]", name or "")[-1])).strip()
-    return mask_secrets(name)[-255:] or "file"
+    without_folders = re.split(r"[/\\]", name or "")[-1]
+    printable = "".join(filter(str.isprintable, without_folders)).strip()
+    return mask_secrets(printable)[-255:] or "file"

@@ -3,15 +3,16 @@ import os
 from pathlib import Path
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 
 from bankops.encryption import files, vault
-from bankops.encryption.models import Secret
+from bankops.encryption.models import Secret, StoredFile
 from bankops.installation import load_secrets
 from bankops.logs import MaskingFormatter
 from bankops.refusal import Refused
 
 NUMBER = "999941057058"
+HEADER_BYTES, SEALED_CHUNK_BYTES = 56, 16400
 
 
 def test_rotation_moves_everything_to_a_new_key_and_the_old_one_opens_nothing(db, settings):
@@ -21,10 +22,20 @@ def test_rotation_moves_everything_to_a_new_key_and_the_old_one_opens_nothing(db
 
     call_command("rotate_keys")
 
+    assert files.read(stored) == b"content"  # for a request that loaded the record before the rotation
     settings.KEYS = load_secrets(settings.DATA_DIR)["keys"][:1]
     stored.refresh_from_db()
     assert (files.read(stored), old_path.exists()) == (b"content", False)
     assert (vault.find({NUMBER}), vault.reveal(ids.values())) == (ids, {ids[NUMBER]: NUMBER})
+
+
+def test_a_lost_file_is_reported_and_keeps_no_other_from_the_new_key(db, settings):
+    lost, whole = files.store("lost.xlsx", b"one"), files.store("whole.xlsx", b"two")
+    StoredFile.objects.bulk_create([lost, whole])
+    Path(settings.MEDIA_ROOT, lost.path).unlink()
+    with pytest.raises(CommandError, match=r"lost\.xlsx is missing"):
+        call_command("rotate_keys")
+    assert StoredFile.objects.exclude(key_id=lost.key_id).get().name == "whole.xlsx"
 
 
 @pytest.mark.parametrize("size", [0, 1, 16384, (1 << 20) + 1])
@@ -39,16 +50,15 @@ def test_a_stored_file_that_was_touched_is_refused(settings, damage):
     path = Path(settings.MEDIA_ROOT, stored.path)
     sealed = path.read_bytes()
     path.unlink()
+    damaged = {
+        "changed": sealed[:99] + bytes([sealed[99] ^ 1]) + sealed[100:],
+        "cut": sealed[:-1],
+        "cut at a chunk": sealed[: HEADER_BYTES + SEALED_CHUNK_BYTES],
+        "emptied": b"",
+        "swapped": Path(settings.MEDIA_ROOT, other.path).read_bytes(),
+    }
     if damage != "removed":
-        path.write_bytes(
-            {
-                "changed": sealed[:99] + bytes([sealed[99] ^ 1]) + sealed[100:],
-                "cut": sealed[:-1],
-                "cut at a chunk": sealed[: 56 + 16400],
-                "emptied": b"",
-                "swapped": Path(settings.MEDIA_ROOT, other.path).read_bytes(),
-            }[damage]
-        )
+        path.write_bytes(damaged[damage])
     with pytest.raises(Refused, match=r"payroll\.xlsx.*Restore it"):
         files.read(stored)
 
@@ -66,6 +76,13 @@ def test_the_vault_holds_a_number_once_and_never_in_the_clear(db, settings):
     assert vault.deposit({NUMBER}) == vault.find({NUMBER, "999900000000"}) == ids
     assert vault.reveal(ids.values()) == {ids[NUMBER]: NUMBER}
     assert NUMBER not in str(list(Secret.objects.values()))
+
+
+def test_damaged_secrets_are_refused_and_left_as_they_are(tmp_path):
+    (path := tmp_path / "secrets.json").write_text('{"keys": [')
+    with pytest.raises(Refused, match="is damaged"):
+        load_secrets(tmp_path)
+    assert path.read_text() == '{"keys": ['
 
 
 def test_secrets_are_made_once_and_are_private(tmp_path):

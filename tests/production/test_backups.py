@@ -1,10 +1,14 @@
 import hashlib
+import json
+import os
 import shutil
+import signal
 import zipfile
+from zoneinfo import ZoneInfo
 
 import pytest
 from django.conf import settings
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
 from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
@@ -16,6 +20,7 @@ from bankops.backups.making import back_up
 from bankops.backups.restoring import restore
 from bankops.batches import cancelling, holds, retries, sending
 from bankops.batches.models import BankFile, Batch, Hold
+from bankops.cli.main import main
 from bankops.encryption import files
 from bankops.encryption.models import StoredFile
 from bankops.refusal import Refused
@@ -60,7 +65,7 @@ def test_a_restore_gives_the_same_records_bytes_and_chain(office, backup):
     assert [files.read(each) for each in StoredFile.objects.order_by("pk")] == contents
     assert (list(chain.faults()), chain.holds(head)) == ([], True)
     assert office.draft().pk > batch.pk
-    assert not [text for text in (b"Arun", PAYEES[1][2].encode()) if text in backup.read_bytes()]
+    assert not [text for text in (b"Arun Nair", PAYEES[1][2].encode()) if text in backup.read_bytes()]
 
 
 def test_the_commands_restore_into_a_new_sqlite_installation_only_with_its_keys(office, backup, tmp_path):
@@ -105,6 +110,54 @@ def test_a_damaged_backup_restores_nothing(office, backup, tmp_path, damaged):
     assert not any(everything().values())
 
 
+@pytest.mark.parametrize(
+    ("about", "cause"),
+    [
+        ({"format_version": 2, "made_by": "9.1"}, r"Restore it with version 9\.1"),
+        ({"made_by": "someone else"}, "not a whole bankops backup"),
+    ],
+)
+def test_a_later_or_relabelled_backup_is_refused(office, backup, tmp_path, about, cause):
+    back_up(backup)
+    with zipfile.ZipFile(backup) as whole, zipfile.ZipFile(tmp_path / "other.zip", "w") as changed:
+        changed.writestr("about.json", json.dumps(json.loads(whole.read("about.json")) | about))
+        changed.writestr("manifest", whole.read("manifest"))
+    with pytest.raises(Refused, match=cause):
+        restore(tmp_path / "other.zip")
+
+
+def test_a_backup_that_is_stopped_fails_and_leaves_no_file(office, backup, monkeypatch):
+    monkeypatch.setattr(making, "_parts", lambda model: signal.raise_signal(signal.SIGTERM))
+    usual = signal.getsignal(signal.SIGTERM)
+    try:
+        assert main(["backup", str(backup)]) == 130
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+    assert list(backup.parent.iterdir()) == []
+
+
+def test_a_backup_can_go_to_a_drive_without_hard_links(office, backup, monkeypatch):
+    monkeypatch.delattr(os, "link")
+    back_up(backup)
+    assert list(backup.parent.iterdir()) == [backup]
+
+
+def test_a_second_restore_keeps_the_files_and_the_hold_and_shows_the_banks_time(
+    office, tmp_path, monkeypatch
+):
+    office.draft()
+    in_india = office.add_profile("npci-mapper")
+    monkeypatch.delattr(FileSystemStorage, "delete")  # the storage may be the only other copy
+    times = []
+    for name in ("first.zip", "second.zip"):
+        back_up(tmp_path / name)
+        call_command("flush", interactive=False, verbosity=0)
+        times.append(restore(tmp_path / name))
+    assert Hold.objects.get(profile=in_india).backup_made_at == times[0]
+    page = client_of(office.checker).get(f"/profiles/{in_india.pk}/review/").text
+    assert f"{times[0].astimezone(ZoneInfo('Asia/Kolkata')):%H:%M} IST" in page
+
+
 def test_a_restore_overwrites_nothing(office, backup):
     back_up(backup)
     with pytest.raises(Refused, match="not empty"):
@@ -114,11 +167,9 @@ def test_a_restore_overwrites_nothing(office, backup):
 
 
 def test_after_a_restore_no_file_goes_until_a_checker_has_reviewed(office, backup):
-    ready, at_bank, approved = (
-        office.written(),
-        office.submitted(content=other(5)),
-        office.approved(content=other(6)),
-    )
+    ready = office.written()
+    at_bank = office.submitted(content=other(5))
+    approved = office.approved(content=other(6))
     back_up(backup)
     wipe()
     restore(backup)

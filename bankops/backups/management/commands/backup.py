@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from bankops.backups.making import back_up
-from bankops.refusal import Refused
+from bankops.cli.status import status_line
 from bankops.starting import require_data
 
 
@@ -12,14 +12,15 @@ class Command(BaseCommand):
     help = "Backs up the database and the stored files, encrypted. The keys are not in it."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path)
+        parser.add_argument("file", type=Path, help="the zip to write, which must not exist yet")
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        require_data()
         try:
-            require_data()
-            lost = back_up(file)
-        except (Refused, OSError) as problem:
-            raise CommandError(problem) from None
+            with status_line() as report:
+                lost = back_up(file, report)
+        except OSError as problem:
+            raise CommandError(f"No backup was written: {problem}") from None
         if lost:
             raise CommandError(
                 f"Wrote {file}, but without these, which the storage has lost: {', '.join(lost)}"
