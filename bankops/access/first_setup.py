@@ -1,7 +1,5 @@
 """Until there is an administrator, every page leads to the first set-up."""
 
-from collections.abc import Callable
-
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -10,6 +8,7 @@ from django.urls import reverse
 from bankops.access.models import User
 from bankops.access.sessions import API_PATH
 from bankops.encryption.keys import current_key
+from bankops.middleware import Handler
 
 ADMINISTRATORS_NEEDED = 2
 
@@ -27,9 +26,7 @@ def setup_code() -> str:
     return current_key().sign("first set-up", "")[:16]
 
 
-def redirect_until_set_up(
-    get_response: Callable[[HttpRequest], HttpResponse],
-) -> Callable[[HttpRequest], HttpResponse]:
+def redirect_until_set_up(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         is_exempt = request.path == reverse("setup") or request.path_info.startswith(API_PATH)
         if not is_exempt and request.user.is_anonymous and not administrators().exists():

@@ -3,13 +3,14 @@ from typing import Any
 
 from django import forms
 from django.apps import apps
-from django.contrib.auth.forms import UserCreationForm
+from django.contrib.auth.forms import PasswordChangeForm, UserCreationForm
 from django.contrib.auth.password_validation import validate_password
 from unfold.forms import AuthenticationForm
 
 from bankops.access.first_setup import setup_code
 from bankops.access.models import User
-from bankops.access.people import waiting_to_open
+from bankops.access.opening import CODE_LASTS, waiting_to_open
+from bankops.access.people import OWN_PASSWORD
 from bankops.forms import PlainForm, tick_boxes
 
 _PASSWORD_HELP = "At least 12 characters, and not a common one."
@@ -33,7 +34,8 @@ class FirstAdministratorForm(UserCreationForm[User]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, label_suffix="", **kwargs)
-        self.fields["password1"].help_text, self.fields["password2"].help_text = _PASSWORD_HELP, ""
+        self.fields["password1"].help_text = _PASSWORD_HELP
+        self.fields["password2"].help_text = ""
 
     def clean_code(self) -> str:
         code: str = self.cleaned_data["code"]
@@ -48,30 +50,64 @@ class PersonForm(forms.ModelForm[User]):
     class Meta:
         model = User
         fields = (
-            *("username", "email", "first_name", "last_name"),
-            *("is_maker", "is_checker", "is_administrator", "is_auditor", "may_reveal", "is_active"),
+            "username",
+            "email",
+            "first_name",
+            "last_name",
+            "is_maker",
+            "is_checker",
+            "is_administrator",
+            "is_auditor",
+            "may_reveal",
+            "is_active",
         )
-        labels = {"is_active": "Can log in"}
-        help_texts = {"username": "", "is_active": "People are never deleted: the audit trail names them."}
+        labels = {"is_active": "Can log in", "email": "E-mail"}
+        help_texts = {
+            "username": "",
+            "email": "For notices, such as a batch that waits for them.",
+            "is_active": "People are never deleted: the audit trail names them.",
+        }
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, editor: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.label_suffix = ""
+        self._editor = editor
         profiles = apps.get_model("batches.BankProfile").objects.all()
-        self.fields["profiles"] = tick_boxes(
-            "Bank profiles", profiles, self.instance.profiles.all() if self.instance.pk else ()
-        )
+        theirs = self.instance.profiles.all() if self.instance.pk else ()
+        self.fields["profiles"] = tick_boxes("Bank profiles", profiles, theirs)
+        self.fields["profiles"].help_text = "They see the batches of these profiles, and of no others."
         if self.instance.pk:
-            self.fields["reset_password"] = forms.BooleanField(label="Reset their password", required=False)
-            self.fields["reset_second_factor"] = forms.BooleanField(
-                label="Reset their second factor", required=False
+            self.fields["reset_password"] = forms.BooleanField(
+                label="Reset their password",
+                required=False,
+                help_text="Their sessions and API tokens end, and they choose a new one with a code.",
             )
+            self.fields["reset_second_factor"] = forms.BooleanField(
+                label="Reset their second factor",
+                required=False,
+                help_text="For a lost or new phone. Their API tokens end.",
+            )
+
+    def clean_reset_password(self) -> bool:
+        is_asked: bool = self.cleaned_data["reset_password"]
+        if is_asked and self.instance == self._editor:
+            raise forms.ValidationError(OWN_PASSWORD)
+        return is_asked
 
     def clean_username(self) -> str:
         username: str = self.cleaned_data["username"]
         if User.objects.filter(username__iexact=username).exclude(pk=self.instance.pk).exists():
             raise forms.ValidationError("Someone has this name already.")
         return username
+
+
+class PasswordForm(PasswordChangeForm):
+    template_name = "forms/plain.html"
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, label_suffix="", **kwargs)
+        self.fields["new_password1"].help_text = _PASSWORD_HELP
+        self.fields["new_password2"].help_text = ""
+        self.fields["new_password2"].label = "New password, again"
 
 
 class OpeningForm(PlainForm):
@@ -91,9 +127,10 @@ class OpeningForm(PlainForm):
         given = self.cleaned_data
         if self.errors:
             return given
-        if not (person := waiting_to_open(given["username"], given["first_half"] + given["second_half"])):
+        person = waiting_to_open(given["username"], given["first_half"] + given["second_half"])
+        if person is None:
             raise forms.ValidationError(
-                "That code is not for this user name, has been used, or is over 7 days old."
+                f"That code is not for this user name, has been used, or is over {CODE_LASTS.days} days old."
             )
         if given["password"] != given["again"]:
             raise forms.ValidationError({"again": "The two passwords differ."})

@@ -1,8 +1,10 @@
 """Logins in the audit trail, and the page that a locked-out person sees."""
 
 from collections.abc import Mapping
+from ipaddress import ip_address
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.signals import user_logged_in, user_logged_out, user_login_failed
 from django.db import transaction
 from django.dispatch import receiver
@@ -16,7 +18,7 @@ from bankops.pages import show
 @receiver(user_logged_in)
 @transaction.atomic
 def _logged_in(user: User, request: HttpRequest, **ignored: Any) -> None:
-    record(user, "login", f"Logged in from {request.META.get('REMOTE_ADDR', 'an unknown address')}.")
+    record(user, "login", f"Logged in from {_address_of(request)}.")
 
 
 @receiver(user_logged_out)
@@ -28,12 +30,26 @@ def _logged_out(user: User | None, **ignored: Any) -> None:
 
 @receiver(user_login_failed)
 @transaction.atomic
-def _failed(credentials: Mapping[str, str], **ignored: Any) -> None:
+def _failed(credentials: Mapping[str, str], request: HttpRequest | None = None, **ignored: Any) -> None:
     # An unknown name is not recorded: it is often a password typed in the wrong box.
     known = User.objects.filter(username=credentials.get("username", "")).first()
-    record(None, "login-failed", f"A login as {known or 'someone unknown'} failed.")
+    text = f"A login as {known or 'someone unknown'} failed, from {_address_of(request)}."
+    if getattr(request, "axes_locked_out", False):
+        text += " The name is locked."
+    record(None, "login-failed", text)
 
 
 def locked_out(request: HttpRequest, *ignored: Any) -> HttpResponse:
-    text = "There have been too many wrong passwords for this name. Try again in 15 minutes."
-    return show(request, "problem.html", "This login is locked for now", status=429, text=text)
+    minutes = settings.AXES_COOLOFF_TIME.seconds // 60
+    return show(request, "access/locked.html", "This login is locked for now", status=429, minutes=minutes)
+
+
+def _address_of(request: HttpRequest | None) -> str:
+    headers = request.META if request else {}
+    address = headers.get("REMOTE_ADDR", "")
+    if settings.IS_BEHIND_PROXY:  # only the last address is the proxy's own word
+        address = headers.get("HTTP_X_FORWARDED_FOR", address).rpartition(",")[2]
+    try:
+        return str(ip_address(address.strip()))
+    except ValueError:
+        return "an unknown address"

@@ -1,18 +1,24 @@
+from typing import Any
+
 from django.conf import settings
 from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
 
-from bankops.access import people, second_factor
+from bankops.access import second_factor, sessions
 from bankops.access.first_setup import administrators, is_set_up, setup_code
-from bankops.access.forms import FirstAdministratorForm, OpeningForm, PersonForm
+from bankops.access.forms import FirstAdministratorForm, OpeningForm, PasswordForm, PersonForm
 from bankops.access.models import OVERSEERS, Role, SecondFactor, User
-from bankops.access.sessions import VERIFIED
-from bankops.approvals.master_data import one
-from bankops.pages import Request, asked, form_data, open_to_all, page, posted_number, proposed, show
+from bankops.access.opening import open_login
+from bankops.access.people import PEOPLE, make_first_administrator
+from bankops.approvals.editing import ask_second_person, revision_seen
+from bankops.audit.trail import record
+from bankops.pages import Request, asked, form_data, open_to_all, page, show
 
-_OFFERED = "offered secret"
+_OFFERED_SECRET = "offered secret"  # in the session, until the app has shown that it has it
 
 
 @open_to_all
@@ -22,7 +28,7 @@ def setup_page(request: HttpRequest) -> HttpResponse:
     form = FirstAdministratorForm(form_data(request), initial={"code": asked(request, "code")})
     if not form.is_valid():
         return show(request, "access/setup.html", "Set up bankops", form=form, first=administrators().first())
-    people.make_first_administrator(form.save(commit=False))
+    make_first_administrator(form.save(commit=False))
     if not is_set_up():
         return redirect(f"{reverse('setup')}?code={setup_code()}")
     messages.success(request, "Both administrators are made. Log in as either to go on.")
@@ -34,49 +40,56 @@ def opening_page(request: HttpRequest) -> HttpResponse:
     form = OpeningForm(form_data(request))
     if not form.is_valid():
         return show(request, "access/opening.html", "Choose your password", form=form)
-    people.open_login(form.cleaned_data["person"], form.cleaned_data["password"])
+    open_login(form.cleaned_data["person"], form.cleaned_data["password"])
     messages.success(request, "Your password is set. Log in with it.")
     return redirect("admin:login")
 
 
 @page()
-def second_factor_page(request: Request) -> HttpResponse:
-    user, code = request.user, request.POST.get("code", "")
-    factor = SecondFactor.objects.filter(user=user).first()
-    if factor is None:
-        return _enrolment(request, code)
-    if request.session.get(VERIFIED) or not code:
-        return show(
-            request,
-            "access/second_factor.html",
-            "Second factor",
-            factor=factor,
-            is_verified=request.session.get(VERIFIED),
-        )
-    second_factor.verify(user, code)
-    request.session.cycle_key()
-    request.session[VERIFIED] = True
+def password_page(request: Request) -> HttpResponse:
+    """In place of the admin's own, which would leave nothing in the audit trail."""
+    form = PasswordForm(request.user, form_data(request))
+    if not form.is_valid():
+        return show(request, "access/password.html", "Change your password", form=form)
+    with transaction.atomic():
+        form.save(commit=False).save(update_fields=["password"])
+        record(request.user, "password-changed", f"{request.user} changed their password.")
+    update_session_auth_hash(request, request.user)
+    messages.success(request, "Your password is changed, and your other sessions have ended.")
     return redirect("home")
 
 
+@page()
+def second_factor_page(request: Request) -> HttpResponse:
+    code = request.POST.get("code", "")
+    factor = SecondFactor.objects.filter(user=request.user).first()
+    if factor is None:
+        return _enrolment(request, code)
+    if sessions.has_passed(request, factor):
+        return _show_second_factor(request, "status", codes_left=len(factor.recovery_hashes))
+    if not code:
+        return _show_second_factor(request, "ask")
+    second_factor.verify(request.user, code)
+    sessions.note_passed(request, factor)
+    return redirect(sessions.page_wanted(request))
+
+
 def _enrolment(request: Request, code: str) -> HttpResponse:
-    if _OFFERED not in request.session:
-        request.session[_OFFERED] = second_factor.new_secret()
-    if code:
-        recovery = second_factor.enrol(request.user, request.session[_OFFERED], code)
-        del request.session[_OFFERED]
-        request.session[VERIFIED] = True
-        return show(request, "access/second_factor.html", "Second factor", recovery=recovery)
-    secret, picture = second_factor.shown(request.user, request.session[_OFFERED])
-    is_required = settings.REQUIRE_SECOND_FACTOR
-    return show(
-        request,
-        "access/second_factor.html",
-        "Second factor",
-        secret=secret,
-        picture=picture,
-        is_required=is_required,
-    )
+    if _OFFERED_SECRET not in request.session:
+        request.session[_OFFERED_SECRET] = second_factor.new_secret()
+    secret_id = request.session[_OFFERED_SECRET]
+    if not code:
+        secret, picture = second_factor.shown(request.user, secret_id)
+        is_required = settings.REQUIRE_SECOND_FACTOR
+        return _show_second_factor(request, "enrol", secret=secret, picture=picture, is_required=is_required)
+    factor, recovery_codes = second_factor.enrol(request.user, secret_id, code)
+    del request.session[_OFFERED_SECRET]
+    sessions.note_passed(request, factor)
+    return _show_second_factor(request, "recovery", recovery_codes=recovery_codes)
+
+
+def _show_second_factor(request: Request, step: str, **context: Any) -> HttpResponse:
+    return show(request, "access/second_factor.html", "Second factor", step=step, **context)
 
 
 @page(Role.ADMINISTRATOR)
@@ -87,8 +100,14 @@ def new_page(request: Request) -> HttpResponse:
 @page(*OVERSEERS)
 def person_page(request: Request, person_id: int) -> HttpResponse:
     person = get_object_or_404(User, pk=person_id)
-    facts, can_edit = people.PEOPLE.in_words(person).items(), request.user.has_role(Role.ADMINISTRATOR)
-    return show(request, "access/person.html", str(person), person=person, facts=facts, can_edit=can_edit)
+    return show(
+        request,
+        "access/person.html",
+        f"Person {person}",
+        person=person,
+        facts=PEOPLE.in_words(person).items(),
+        can_edit=request.user.has_role(Role.ADMINISTRATOR),
+    )
 
 
 @page(Role.ADMINISTRATOR)
@@ -98,16 +117,16 @@ def edit_page(request: Request, person_id: int) -> HttpResponse:
 
 
 def _edit(request: Request, person: User, title: str) -> HttpResponse:
-    form = PersonForm(form_data(request), instance=person)
-    revision = posted_number(request, "revision") if request.POST else person.revision
-    if not form.is_valid():
-        return show(request, "listed/form.html", title, form=form, revision=revision)
-    return proposed(request, people.PEOPLE.request(request.user, one(person, revision, form.cleaned_data)))
+    form = PersonForm(form_data(request), instance=person, editor=request.user)
+    if form.is_valid() and (response := ask_second_person(request, PEOPLE, person, form.cleaned_data)):
+        return response
+    return show(request, "listed/form.html", title, form=form, revision=revision_seen(request, person))
 
 
 urlpatterns = [
     path("setup/", setup_page, name="setup"),
     path("welcome/", opening_page, name="opening"),
+    path("password_change/", password_page, name="password"),
     path("second-factor/", second_factor_page, name="second-factor"),
     path("people/new/", new_page, name="person-new"),
     path("people/<int:person_id>/", person_page, name="person"),

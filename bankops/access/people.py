@@ -1,32 +1,29 @@
-"""People and what they may do, under two administrators.
+"""People and what they may do, under two administrators."""
 
-No administrator ever knows another person's password. A new or reset login is opened with a code
-in two halves: the administrator who proposed it is shown one, and the one who approved it the other.
-"""
-
-import hmac
 from collections.abc import Mapping
-from datetime import timedelta
 from typing import Any
 
-from axes.utils import reset
-from django.apps import apps
+from axes.utils import reset as lift_lock_out
 from django.db import transaction
 from django.db.models import F
 from django.dispatch import Signal
-from django.utils import timezone
 
 from bankops.access.first_setup import ADMINISTRATORS_NEEDED, administrators, is_set_up
 from bankops.access.models import SecondFactor, User
-from bankops.approvals.master_data import MasterData
+from bankops.access.opening import CODE_LASTS, half_for
+from bankops.approvals.master_data import MasterData, yes_or_no
 from bankops.approvals.models import Proposal
+from bankops.audit.trail import audited_transaction
 from bankops.audit.trail import record as audit
-from bankops.encryption.keys import current_key
 from bankops.refusal import Refused
 
-CODE_LASTS = timedelta(7)
-_HALF = 8
-login_reset = Signal()  # or closed; in the transaction, with the `person` and the approver, `by`
+# Sent in the transaction that resets or closes a login, with the `person` and who did it, `by`.
+login_reset = Signal()
+_RESETS = ("reset_password", "reset_second_factor")
+OWN_PASSWORD = (
+    "Two other administrators must reset your password, since a reset logs you out before you could read "
+    "your half of the code. Use Change password in your own menu."
+)
 
 
 @transaction.atomic
@@ -36,6 +33,16 @@ def make_first_administrator(user: User) -> None:
     user.is_administrator = True
     user.save()
     audit(user, "set-up", f"Made {user} an administrator, in the first set-up.")
+
+
+@audited_transaction()
+def remove_second_factor(person: User) -> None:
+    """From the server's command line, with no second person."""
+    removed, _ = SecondFactor.objects.filter(user=person).delete()
+    if not removed:
+        raise Refused(f"{person} has no second factor.")
+    audit(None, "second-factor-off", f"The second factor of {person} was reset from the command line.")
+    login_reset.send(User, person=person, by=None)
 
 
 class People(MasterData):
@@ -52,88 +59,63 @@ class People(MasterData):
             "User name": record.username,
             "Name": record.get_full_name(),
             "E-mail": record.email,
-            "Can log in": "Yes" if record.is_active else "No",
-            "Password": "their own"
-            if record.has_usable_password()
-            else f"to be chosen with code {record.revision}",
-            "Second factor": "on" if SecondFactor.objects.filter(user=record).exists() else "off",
+            "Can log in": yes_or_no(record.is_active),
+            "Password": "Their own" if record.has_usable_password() else "To be chosen with a code",
+            "Second factor": "On" if SecondFactor.objects.filter(user=record).exists() else "Off",
             "Roles": ", ".join(record.roles),
-            "May see whole numbers": "Yes" if record.may_reveal else "No",
+            "May see whole numbers": yes_or_no(record.may_reveal),
             "Bank profiles": ", ".join(map(str, record.profiles.all())),
         }
 
+    def before(self, record: Any, values: Mapping[str, Any]) -> Mapping[str, str]:
+        words = dict(super().before(record, values))
+        if record.pk and values.get("reset_password") and not record.has_usable_password():
+            words["Password"] = "Not chosen with the earlier code"
+        return words
+
     def put(self, record: Any, values: Mapping[str, Any]) -> None:
-        before, had = (
-            set(record.profiles.values_list("pk", flat=True)) if record.pk else set(),
-            administrators().count(),
-        )
+        profiles_before = set(record.profiles.values_list("pk", flat=True)) if record.pk else set()
+        fewest_administrators = min(administrators().count(), ADMINISTRATORS_NEEDED)
         if record.pk is None or values.get("reset_password"):
             record.set_unusable_password()
-        super().put(record, {name: value for name, value in values.items() if not name.startswith("reset_")})
+        super().put(record, {name: value for name, value in values.items() if name not in _RESETS})
         if values.get("reset_second_factor"):
             SecondFactor.objects.filter(user=record).delete()
-        if administrators().count() < min(had, ADMINISTRATORS_NEEDED):
+        if administrators().count() < fewest_administrators:
             raise Refused(
                 "That would leave fewer than two administrators, and no change could be approved again."
             )
         # A waiting change to one of these profiles would otherwise undo this one.
-        profiles = apps.get_model("batches.BankProfile").objects.filter(
-            pk__in=before ^ set(values["profiles"])
-        )
-        profiles.update(revision=F("revision") + 1)
+        joined_or_left = profiles_before ^ set(values["profiles"])
+        record.profiles.model.objects.filter(pk__in=joined_or_left).update(revision=F("revision") + 1)
+
+    def why_not(self, proposal: Proposal, user: User) -> str:
+        (edit,) = proposal.payload["edits"]
+        if edit["id"] == user.pk and edit["values"].get("reset_password"):
+            return OWN_PASSWORD
+        return super().why_not(proposal, user)
 
     def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
-        values = proposal.payload["edits"][0]["values"]
-        if values.get("reset_password") or values.get("reset_second_factor") or not record.is_active:
+        (edit,) = proposal.payload["edits"]
+        if any(edit["values"].get(name) for name in _RESETS) or not record.is_active:
             login_reset.send(User, person=record, by=proposal.decided_by)
-        if not before or values.get("reset_password"):
+        if _needs_a_code(proposal):
             User.objects.filter(pk=record.pk).update(opened_by=proposal.pk)
-            reset(username=record.username)
+            lift_lock_out(username=record.username)
 
     def evidence(self, proposal: Proposal, viewer: User) -> Mapping[str, Any]:
-        person = User.objects.filter(opened_by=proposal.pk).first()
-        if (
-            person is None
-            or not _is_fresh(proposal)
-            or viewer not in (proposal.proposed_by, proposal.decided_by)
-        ):
-            return {}
-        is_first = viewer == proposal.proposed_by
         return {
-            "person": person,
-            "half": _code(proposal)[:_HALF] if is_first else _code(proposal)[_HALF:],
-            "is_first": is_first,
+            "needs_a_code": _needs_a_code(proposal),
+            "person": User.objects.filter(opened_by=proposal.pk).first(),
+            "half": half_for(viewer, proposal),
+            "is_first": viewer == proposal.proposed_by,
+            "days": CODE_LASTS.days,
         }
 
 
-def waiting_to_open(username: str, code: str) -> User | None:
-    """The person whose login this code opens."""
-    person = User.objects.filter(username=username, is_active=True, opened_by__isnull=False).first()
-    proposal = Proposal.objects.filter(pk=person.opened_by or 0).first() if person else None
-    typed = "".join(code.lower().split()).encode()
-    return (
-        person
-        if proposal and _is_fresh(proposal) and hmac.compare_digest(typed, _code(proposal).encode())
-        else None
-    )
-
-
-@transaction.atomic
-def open_login(person: User, password: str) -> None:
-    person.set_password(password)
-    if not User.objects.filter(pk=person.pk, opened_by=person.opened_by).update(
-        password=person.password, opened_by=None
-    ):
-        raise Refused("That code has been used already.")
-    audit(person, "password-chosen", f"{person} chose a password.")
-
-
-def _code(proposal: Proposal) -> str:
-    return current_key().sign("opening a login", str(proposal.pk))[: 2 * _HALF]
-
-
-def _is_fresh(proposal: Proposal) -> bool:
-    return bool(proposal.decided_at and timezone.now() < proposal.decided_at + CODE_LASTS)
+def _needs_a_code(proposal: Proposal) -> bool:
+    (edit,) = proposal.payload["edits"]
+    return edit["id"] is None or bool(edit["values"].get("reset_password"))
 
 
 PEOPLE = People()

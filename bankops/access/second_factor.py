@@ -18,7 +18,8 @@ from bankops.audit.trail import record
 from bankops.encryption import vault
 from bankops.refusal import Refused
 
-MOST_FAILURES, PAUSE = 5, timedelta(minutes=15)
+_MOST_FAILURES = 5
+_PAUSE_MINUTES = 15
 _RECOVERY_CODES = 10
 
 
@@ -30,57 +31,64 @@ def new_secret() -> int:
 
 def shown(user: User, secret_id: int) -> tuple[str, str]:
     """The secret to type, and as the SVG of a QR code."""
-    secret = vault.reveal([secret_id])[secret_id]
+    secret = _secret(secret_id)
     address = f"otpauth://totp/bankops:{quote(user.username)}?secret={secret}&issuer=bankops"
     return secret, qrcode.make(address, image_factory=SvgPathImage).to_string(encoding="unicode")
 
 
 @transaction.atomic
-def enrol(user: User, secret_id: int, code: str) -> list[str]:
-    """Gives the recovery codes, this once."""
+def enrol(user: User, secret_id: int, code: str) -> tuple[SecondFactor, list[str]]:
+    """Gives the factor and, this once, its recovery codes."""
     if SecondFactor.objects.filter(user=user).exists():
         raise Refused("You have a second factor already. Two administrators can reset it.")
     factor = SecondFactor(user=user, secret_id=secret_id)
-    if not _takes(factor, code):
+    if not _use_app_code(factor, code):
         raise Refused("That is not the code that the app shows now. Check the phone's clock, and try again.")
     recovery = [secrets.token_hex(8) for _ in range(_RECOVERY_CODES)]
     factor.recovery_hashes = list(map(_hashed, recovery))
     factor.save()
     record(user, "second-factor-on", f"{user} turned on a second factor.")
-    return recovery
+    return factor, recovery
 
 
 def verify(user: User, code: str) -> None:
     with transaction.atomic():
         factor = SecondFactor.objects.select_for_update().get(user=user)
         if factor.paused_until and timezone.now() < factor.paused_until:
-            raise Refused("There have been too many wrong codes. Try again in 15 minutes.")
-        if is_recovery := _hashed(code) in factor.recovery_hashes:
-            factor.recovery_hashes.remove(_hashed(code))
-            record(
-                user,
-                "recovery-code",
-                f"{user} used a recovery code, and has {len(factor.recovery_hashes)} left.",
-            )
-        is_right = is_recovery or _takes(factor, code)
+            raise Refused(f"There have been too many wrong codes. Try again in {_PAUSE_MINUTES} minutes.")
+        is_right = _use_recovery_code(factor, code) or _use_app_code(factor, code)
         factor.failures = 0 if is_right else factor.failures + 1
-        factor.paused_until = timezone.now() + PAUSE if factor.failures >= MOST_FAILURES else None
+        if factor.failures >= _MOST_FAILURES:
+            factor.paused_until = timezone.now() + timedelta(minutes=_PAUSE_MINUTES)
         factor.save()
-    if not is_right:
+    if not is_right:  # outside the transaction, so that the failure stays counted
         raise Refused("That code is wrong, or has been used. Wait for the next one.")
 
 
-def _takes(factor: SecondFactor, code: str) -> bool:
-    """Each code works once."""
-    totp = TOTP(base64.b32decode(vault.reveal([factor.secret_id])[factor.secret_id]))
+def _use_recovery_code(factor: SecondFactor, code: str) -> bool:
+    if _hashed(code) not in factor.recovery_hashes:
+        return False
+    factor.recovery_hashes.remove(_hashed(code))
+    text = f"{factor.user} used a recovery code, and has {len(factor.recovery_hashes)} left."
+    record(factor.user, "recovery-code", text)
+    return True
+
+
+def _use_app_code(factor: SecondFactor, code: str) -> bool:
+    """Each code works once, and for a step either side of its own."""
+    totp = TOTP(base64.b32decode(_secret(factor.secret_id)))
     totp.time = time.time()
-    code = code.replace(" ", "")
-    if not (
-        code.isdecimal() and len(code) == totp.digits and totp.verify(int(code), 1, factor.last_step + 1)
-    ):
+    digits = code.replace(" ", "")
+    if not digits.isdecimal() or len(digits) != totp.digits:
+        return False
+    if not totp.verify(int(digits), tolerance=1, min_t=factor.last_step + 1):
         return False
     factor.last_step = totp.t()
     return True
+
+
+def _secret(secret_id: int) -> str:
+    return vault.reveal([secret_id])[secret_id]
 
 
 def _hashed(code: str) -> str:

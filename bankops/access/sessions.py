@@ -1,7 +1,6 @@
 """What is asked of every request: an idle time-out, the second factor, and a content security policy."""
 
 import time
-from collections.abc import Callable
 
 from django.conf import settings
 from django.contrib import messages
@@ -9,46 +8,82 @@ from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from bankops.access.models import SecondFactor
+from bankops.middleware import Handler
 
-Handler = Callable[[HttpRequest], HttpResponse]
 API_PATH = "/api/v1/"  # where a session counts for nothing
-VERIFIED = "second factor"
-_LAST_SEEN, _SECONDS_BETWEEN_NOTES = "last seen", 30
-# Unfold's Alpine.js evaluates expressions, and its theme is an inline style.
-_POLICY = (
-    "default-src 'self'; script-src 'self' 'unsafe-eval'; style-src 'self' 'unsafe-inline'; img-src "
-    "'self' data:; "
-    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+# What a session holds.
+_FACTOR_PASSED = "second factor"
+_PAGE_WANTED = "page wanted"
+_LAST_SEEN = "last seen"
+_SECONDS_BETWEEN_NOTES = 30  # so that not every request writes to the database
+_CONTENT_POLICY = "; ".join(
+    (
+        "default-src 'self'",
+        "script-src 'self' 'unsafe-eval'",  # Unfold's menus and filters are Alpine.js expressions
+        "style-src 'self' 'unsafe-inline'",  # and its theme is an inline style
+        "img-src 'self' data:",
+        "object-src 'none'",
+        "base-uri 'none'",
+        "form-action 'self'",
+        "frame-ancestors 'none'",
+    )
 )
 
 
 def guard_sessions(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        is_page = not request.path_info.startswith(API_PATH)
-        if is_page and request.user.is_authenticated:
-            _end_if_idle(request)
-        response = (_to_second_factor(request) if is_page else None) or get_response(request)
-        response.headers.setdefault("Content-Security-Policy", _POLICY)
+        response = _detour(request) or get_response(request)
+        response.headers.setdefault("Content-Security-Policy", _CONTENT_POLICY)
         return response
 
     return middleware
 
 
-def _end_if_idle(request: HttpRequest) -> None:
-    idle = time.time() - request.session.setdefault(_LAST_SEEN, time.time())
-    if idle > settings.IDLE_MINUTES * 60:
+def has_passed(request: HttpRequest, factor: SecondFactor) -> bool:
+    """A session that passed a factor which has since been reset counts as having passed none."""
+    return bool(request.session.get(_FACTOR_PASSED) == factor.pk)
+
+
+def note_passed(request: HttpRequest, factor: SecondFactor) -> None:
+    request.session.cycle_key()
+    request.session[_FACTOR_PASSED] = factor.pk
+
+
+def page_wanted(request: HttpRequest) -> str:
+    """Where they were going when they were asked for the second factor."""
+    address: str = request.session.pop(_PAGE_WANTED, "")
+    return address if url_has_allowed_host_and_scheme(address, None) else reverse("home")
+
+
+def _detour(request: HttpRequest) -> HttpResponse | None:
+    if request.path_info.startswith(API_PATH) or not request.user.is_authenticated:
+        return None
+    if _has_been_idle(request):
         logout(request)
         messages.info(request, f"You were logged out after {settings.IDLE_MINUTES} idle minutes.")
-    elif idle > _SECONDS_BETWEEN_NOTES and not request.path.endswith("/progress/"):  # a page polls by itself
-        request.session[_LAST_SEEN] = time.time()
-
-
-def _to_second_factor(request: HttpRequest) -> HttpResponse | None:
-    if not request.user.is_authenticated or request.session.get(VERIFIED):
         return None
-    is_needed = settings.REQUIRE_SECOND_FACTOR or SecondFactor.objects.filter(user=request.user).exists()
-    if is_needed and request.path not in (reverse("second-factor"), reverse("admin:logout")):
-        return redirect("second-factor")
-    return None
+    if request.path in (reverse("second-factor"), reverse("admin:logout")) or not _owes_a_code(request):
+        return None
+    if request.method == "GET":
+        request.session.setdefault(_PAGE_WANTED, request.get_full_path())
+    return redirect("second-factor")
+
+
+def _has_been_idle(request: HttpRequest) -> bool:
+    """It also notes this request, unless a page made it by itself to follow a job."""
+    idle_seconds: float = time.time() - request.session.setdefault(_LAST_SEEN, time.time())
+    if idle_seconds > settings.IDLE_MINUTES * 60:
+        return True
+    if idle_seconds > _SECONDS_BETWEEN_NOTES and not request.path.endswith("/progress/"):
+        request.session[_LAST_SEEN] = time.time()
+    return False
+
+
+def _owes_a_code(request: HttpRequest) -> bool:
+    factor = SecondFactor.objects.filter(user=request.user.pk).first()
+    if factor is None:
+        return bool(settings.REQUIRE_SECOND_FACTOR)
+    return not has_passed(request, factor)

@@ -14,7 +14,7 @@ _TONES = {"waiting": "busy", "approved": "good", "declined": "bad"}
 
 @admin.register(Proposal)
 class ProposalAdmin(ListAdmin):
-    list_display = ("title", "proposed_by", "asked", "decision", "decided_by")
+    list_display = ("title", "asked_by", "asked", "decision", "decided_by")
     list_filter = ("state",)
     list_select_related = ("proposed_by", "decided_by")
     search_fields = ("title",)
@@ -22,6 +22,10 @@ class ProposalAdmin(ListAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Proposal]:
         return proposals_of(person(request))
+
+    @admin.display(ordering="proposed_by__username")
+    def asked_by(self, proposal: Proposal) -> str:
+        return str(proposal.proposed_by)
 
     @admin.display(ordering="pk")
     def asked(self, proposal: Proposal) -> str:

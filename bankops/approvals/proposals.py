@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from bankops.access.models import Role, User
 from bankops.approvals.models import Proposal
-from bankops.audit.trail import Change, record
+from bankops.audit.trail import Change, audited_transaction, record
 from bankops.refusal import Refused
 
 
@@ -32,6 +32,7 @@ class Action:
         """It was declined or withdrawn."""
 
     def evidence(self, proposal: Proposal, viewer: User) -> Mapping[str, Any]:
+        """Further context for `template`."""
         return {}
 
     def why_not(self, proposal: Proposal, user: User) -> str:
@@ -53,11 +54,13 @@ def action_of(proposal: Proposal) -> Action:
 
 
 def proposals_of(user: User) -> QuerySet[Proposal]:
-    visible = Q(profile__in=user.profile_ids()) | Q(profile=None, proposed_by=user)
+    """One with a profile is for that profile's people, and one without is the administrators' affair."""
+    profile_ids = user.profile_ids()
+    visible = Q(profile__in=profile_ids) | Q(profile=None, proposed_by=user)
     if user.has_role(Role.ADMINISTRATOR):
         visible |= Q(profile=None)
     elif user.has_role(Role.AUDITOR):
-        visible |= Q(profile=None) & (Q(about_id=None) | Q(about_id__in=user.profile_ids()))
+        visible |= Q(profile=None) & (Q(about_id=None) | Q(about_id__in=profile_ids))
     return Proposal.objects.filter(visible)
 
 
@@ -95,11 +98,13 @@ def propose(
             )
             _record(proposal, user, "proposed", f"Asked for a second person: {title}. {reason}")
     except IntegrityError:
-        raise Refused("A request for this is already waiting for a second person.") from None
+        raise Refused(
+            "A request for this is already waiting for a second person. Have it decided or withdrawn."
+        ) from None
     return proposal
 
 
-@transaction.atomic
+@audited_transaction()
 def decide(proposal_id: int, user: User, *, approve: bool, comment: str = "") -> Proposal:
     proposal = _waiting(proposal_id, user)
     action = action_of(proposal)
@@ -115,7 +120,7 @@ def decide(proposal_id: int, user: User, *, approve: bool, comment: str = "") ->
     return proposal
 
 
-@transaction.atomic
+@audited_transaction()
 def withdraw(proposal_id: int, user: User) -> Proposal:
     proposal = _waiting(proposal_id, user)
     if proposal.proposed_by_id != user.pk:
@@ -126,17 +131,24 @@ def withdraw(proposal_id: int, user: User) -> Proposal:
 
 
 def _waiting(proposal_id: int, user: User) -> Proposal:
+    """The proposal, locked."""
     if not proposals_of(user).filter(pk=proposal_id).exists():
         raise Refused("You have no access to this request.")
-    proposal = Proposal.objects.select_for_update().get(pk=proposal_id)
+    # Master data changes one request at a time: two at once could each remove a different administrator.
+    of_master_data = Q(state=Proposal.State.WAITING, batch=None)
+    lockable = Proposal.objects.filter(Q(pk=proposal_id) | of_master_data).only("pk").order_by("pk")
+    list(lockable.select_for_update(no_key=True))
+    proposal = Proposal.objects.get(pk=proposal_id)
     if proposal.state != Proposal.State.WAITING:
         raise Refused(f"This request was already {proposal.state} by {proposal.decided_by}.")
     return proposal
 
 
 def _close(proposal: Proposal, user: User, state: Proposal.State, comment: str) -> None:
-    proposal.state, proposal.comment = state, comment
-    proposal.decided_by, proposal.decided_at = user, timezone.now()
+    proposal.state = state
+    proposal.comment = comment
+    proposal.decided_by = user
+    proposal.decided_at = timezone.now()
     proposal.save()
     _record(proposal, user, f"proposal-{state}", f"{state.label}: {proposal.title}. {comment}")
 

@@ -33,8 +33,13 @@ def sign(
         raise Refused(OWN_BATCH)
     Participant.objects.create(batch_id=batch_id, user=checker, part=Participant.Part.CHECKER)
     key = current_key()
-    approval = Approval(batch_id=batch_id, checker=checker, key_id=key.id, digest=_digest(key, content))
-    approval.findings_seen = dict(findings_seen)
+    approval = Approval(
+        batch_id=batch_id,
+        checker=checker,
+        key_id=key.id,
+        digest=_digest(key, content),
+        findings_seen=dict(findings_seen),
+    )
     approval.signature = _signature(key, approval)
     approval.save()
     return approval
@@ -65,9 +70,5 @@ def _digest(key: Key, content: Iterable[object]) -> str:
 
 
 def _signature(key: Key, approval: Approval) -> str:
-    return key.sign(
-        "approval",
-        json.dumps(
-            [approval.batch_id, approval.checker_id, approval.digest, approval.findings_seen], sort_keys=True
-        ),
-    )
+    signed = [approval.batch_id, approval.checker_id, approval.digest, approval.findings_seen]
+    return key.sign("approval", json.dumps(signed, sort_keys=True))

@@ -8,9 +8,10 @@ from django.db.models import Q
 
 from bankops.access.models import Role, User
 from bankops.approvals import policy as rules
-from bankops.approvals.master_data import MasterData
+from bankops.approvals.master_data import MasterData, yes_or_no
 from bankops.approvals.signing import OWN_BATCH, maker_ids
 from bankops.batches.models import ApproverGroup, BankProfile, Batch, Policy
+from bankops.filters import count_of
 from bankops.records.money import display
 from bankops.refusal import Refused
 
@@ -20,29 +21,28 @@ def policy_of(profile: BankProfile) -> Policy:
 
 
 def freeze(batch: Batch) -> None:
+    """Copies the policy onto a batch that is being submitted."""
     policy = policy_of(batch.profile)
-    groups = ApproverGroup.objects.in_bulk()
-    needs = [
-        rules.Need(
-            count=count,
-            group=groups[group].name,
-            people=list(groups[group].members.values_list("pk", flat=True)),
-        )
-        if group
-        else rules.Need(count=count, group="", people=None)
-        for group, count in rules.counts_needed(policy.tiers, _totals(batch)).items()
-    ]
+    counts = rules.counts_needed(policy.tiers, _totals(batch))
     limits: dict[str, dict[str, str]] = {}
     for limit in policy.limits:
         limits.setdefault(str(limit["person"]), {})[limit["currency"]] = limit["amount"]
+    needs = [_need(count, group_id) for group_id, count in counts.items()]
     batch.policy = rules.Frozen(needs=needs, limits=limits)
-    if batch.policy != rules.ONE_CHECKER and (
-        missing := rules.unfilled(batch.policy, [each.pk for each in eligible(batch)])
-    ):
+    if batch.policy == rules.ONE_CHECKER:  # it can wait for a checker who is yet to be added
+        return
+    if missing := rules.unfilled(batch.policy, [checker.pk for checker in eligible(batch)]):
         raise Refused(
             f"No one could approve it: the policy needs {rules.in_words(missing)} more than there are, "
             "who did not make it and whose limits cover it. Split the batch, or ask an administrator."
         )
+
+
+def _need(count: int, group_id: int | None) -> rules.Need:
+    if group_id is None:
+        return rules.Need(count=count, group="", people=None)
+    group = ApproverGroup.objects.get(pk=group_id)
+    return rules.Need(count=count, group=group.name, people=list(group.members.values_list("pk", flat=True)))
 
 
 def still_needed(batch: Batch) -> list[rules.Need]:
@@ -54,15 +54,17 @@ def approver_ids(batch: Batch) -> list[int]:
 
 
 def eligible(batch: Batch) -> list[User]:
-    checkers = User.objects.filter(
-        Q(is_checker=True, profiles=batch.profile) | Q(is_superuser=True), is_active=True
-    ).distinct()
+    """Those whose approval would count now."""
+    checks_here = Q(is_checker=True, profiles=batch.profile) | Q(is_superuser=True)
+    checkers = User.objects.filter(checks_here, is_active=True).distinct()
     return [user for user in checkers if not why_not(batch, user)]
 
 
 def why_not(batch: Batch, user: User) -> str:
     """Why this person's approval would not count; "" if it would."""
-    return OWN_BATCH if user.pk in maker_ids(batch.pk) else why_not_after(approver_ids(batch), batch, user)
+    if user.pk in maker_ids(batch.pk):
+        return OWN_BATCH
+    return why_not_after(approver_ids(batch), batch, user)
 
 
 def why_not_after(approvers: Collection[int], batch: Batch, user: User) -> str:
@@ -89,25 +91,36 @@ class Policies(MasterData):
     noun = "policy"
     model = Policy
 
+    def before(self, record: Any, values: Mapping[str, Any]) -> Mapping[str, str]:
+        """A profile has the usual policy even before one is stored."""
+        return self.in_words(record)
+
     def in_words(self, record: Any) -> Mapping[str, str]:
-        groups, people = ApproverGroup.objects.in_bulk(), User.objects.in_bulk()
-        tiers = (
-            f"From {display(Decimal(tier['from_amount']), tier['currency'])}: "
-            f"{tier['count']} of {groups[tier['group']] if tier['group'] else 'any checkers'}"
-            for tier in record.tiers
-        )
-        limits = (
-            f"{people[each['person']]}: {display(Decimal(each['amount']), each['currency'])}"
-            for each in record.limits
-        )
-        lead = f", {record.days_before} working days before the value date" if record.days_before else ""
         return {
-            "Approvals needed": "\n".join(tiers) or "1 checker",
-            "Approvers' limits": "\n".join(limits),
-            "E-mail the checkers": "Yes" if record.tells_checkers else "No",
-            "Cut-off": f"{record.cut_off}{lead}" if record.cut_off else "",
+            "Approvals needed": "\n".join(map(_tier_in_words, record.tiers)) or "1 checker",
+            "Approvers' limits": "\n".join(map(_limit_in_words, record.limits)),
+            "E-mail the checkers": yes_or_no(record.tells_checkers),
+            "Cut-off": _cut_off_in_words(record),
             "Holidays of": record.country,
         }
+
+
+def _tier_in_words(tier: rules.Tier) -> str:
+    total = display(Decimal(tier["from_amount"]), tier["currency"])
+    if not tier["currency"]:
+        total += " in any currency"
+    group = ApproverGroup.objects.get(pk=tier["group"]).name if tier["group"] else ""
+    return f"From {total}: {rules.approvers_in_words(tier['count'], group)}"
+
+
+def _limit_in_words(limit: rules.Limit) -> str:
+    return f"{User.objects.get(pk=limit['person'])}: {display(Decimal(limit['amount']), limit['currency'])}"
+
+
+def _cut_off_in_words(policy: Policy) -> str:
+    if policy.cut_off and policy.days_before:
+        return f"{policy.cut_off}, {count_of(policy.days_before, 'working day')} before the value date"
+    return policy.cut_off
 
 
 class ApproverGroups(MasterData):
@@ -119,4 +132,5 @@ class ApproverGroups(MasterData):
         return {"Name": record.name, "Members": ", ".join(map(str, record.members.all()))}
 
 
-POLICIES, APPROVER_GROUPS = Policies(), ApproverGroups()
+POLICIES = Policies()
+APPROVER_GROUPS = ApproverGroups()

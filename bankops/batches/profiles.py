@@ -6,19 +6,21 @@ from typing import Any
 from django.db.models import F
 
 from bankops.access.models import User
-from bankops.approvals.master_data import Edit, MasterData
+from bankops.approvals.master_data import Edit, MasterData, yes_or_no
 from bankops.approvals.models import Proposal
+from bankops.audit.models import NEW_PROFILE
 from bankops.audit.trail import record as audit
 from bankops.batches.approved import return_to_draft
+from bankops.batches.forms.declared import in_words as value_in_words
 from bankops.batches.importing import check_again
 from bankops.batches.kinds import options_for
 from bankops.batches.models import BankProfile, State
 from bankops.batches.states import locked
-from bankops.records.settings import Setting
+from bankops.records.fields import Field, Flag
 from bankops.sheets.options import SHEET_SETTINGS
 
-_NOTHING_TO_A_BATCH = ("Name", "People")
-_USUAL = ", for new batches"
+_NAME, _PEOPLE = "Name", "People"
+_FOR_NEW_BATCHES = ", for new batches"
 
 
 class Profiles(MasterData):
@@ -26,51 +28,69 @@ class Profiles(MasterData):
     noun = "bank profile"
     model = BankProfile
     caution = (
-        "A change to the account's settings sends back every batch that is submitted and not yet written."
+        "Compare the account's details with the bank's own papers. "
+        "Changing them sends back every batch that is submitted and not yet written."
     )
 
     def in_words(self, record: Any) -> Mapping[str, str]:
-        declared: list[Setting] = [*record.bank_format.settings, *SHEET_SETTINGS, *options_for(record)]
-        titles = {setting.field.key: setting.field.title for setting in declared}
+        declared = (*record.bank_format.settings, *SHEET_SETTINGS, *options_for(record))
+        fields = {setting.field.key: setting.field for setting in declared}
+        defaults = _settings_in_words(record.batch_defaults, fields)
         return {
-            "Name": record.name,
+            _NAME: record.name,
             "Format": record.bank_format.title,
             "Time zone": record.time_zone,
-            "In use": "Yes" if record.is_active else "No",
-            **{titles.get(key, key): value for key, value in (record.settings | record.options).items()},
-            **{titles.get(key, key) + _USUAL: value for key, value in record.batch_defaults.items()},
-            "People": ", ".join(map(str, record.users.all())),
+            "In use": yes_or_no(record.is_active),
+            **_settings_in_words(record.settings | record.options, fields),
+            **{title + _FOR_NEW_BATCHES: words for title, words in defaults.items()},
+            _PEOPLE: ", ".join(map(str, record.users.all())),
         }
 
     def put(self, record: Any, values: Mapping[str, Any]) -> None:
-        before = set(record.users.values_list("pk", flat=True)) if record.pk else set()
+        people_before = set(record.users.values_list("pk", flat=True)) if record.pk else set()
         super().put(record, values)
         # A waiting change to one of these people would otherwise undo this one.
-        User.objects.filter(pk__in=before ^ set(values["users"])).update(revision=F("revision") + 1)
+        joined_or_left = people_before ^ set(values["users"])
+        User.objects.filter(pk__in=joined_or_left).update(revision=F("revision") + 1)
 
     def about(self, record: Any, edit: Edit) -> int:
-        return edit["id"] or 0
+        return edit["id"] or NEW_PROFILE
 
     def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
-        if not before:  # only now has it people whose trail this belongs in
+        if not before:  # only now does it have an id, and auditors of its own
             Proposal.objects.filter(pk=proposal.pk).update(about_id=record.pk)
             text = f"Added bank profile {record}, as {proposal.proposed_by} asked."
             audit(proposal.decided_by, "profile-added", text, changes=proposal.changes, profile_id=record.pk)
-        changed = (name for name, _, _ in proposal.changes)
-        if not any(name not in _NOTHING_TO_A_BATCH and not name.endswith(_USUAL) for name in changed):
-            return
-        unwritten = record.batches.filter(state__in=(State.DRAFT, State.AWAITING, State.APPROVED))
-        for batch_id in unwritten.order_by("pk").values_list("pk", flat=True):
-            with locked(batch_id) as batch:
-                if batch.state == State.DRAFT:
-                    check_again(batch, proposal.decided_by)
-                elif batch.state in (State.AWAITING, State.APPROVED):
-                    return_to_draft(
-                        batch,
-                        proposal.decided_by,
-                        "voided",
-                        "The bank profile was changed, so it needs submitting again.",
-                    )
+        elif any(_matters_to_open_batches(title) for title, _, _ in proposal.changes):
+            _reopen_unwritten_batches(record, proposal.decided_by)
+
+
+def _settings_in_words(settings: Mapping[str, str], fields: Mapping[str, Field]) -> dict[str, str]:
+    words = {}
+    for key, value in settings.items():
+        field = fields.get(key)
+        if field is None:  # its format no longer declares it
+            words[key] = value
+        elif isinstance(field, Flag):
+            words[field.title] = yes_or_no(value == "true")
+        else:
+            words[field.title] = value_in_words(field, value)
+    return words
+
+
+def _matters_to_open_batches(changed_title: str) -> bool:
+    return changed_title not in (_NAME, _PEOPLE) and not changed_title.endswith(_FOR_NEW_BATCHES)
+
+
+def _reopen_unwritten_batches(profile: BankProfile, approver: User | None) -> None:
+    unwritten = profile.batches.filter(state__in=(State.DRAFT, State.AWAITING, State.APPROVED))
+    for batch_id in unwritten.order_by("pk").values_list("pk", flat=True):
+        with locked(batch_id) as batch:
+            if batch.state == State.DRAFT:
+                check_again(batch, approver)
+            elif batch.state in (State.AWAITING, State.APPROVED):
+                reason = "The bank profile was changed, so it needs submitting again."
+                return_to_draft(batch, approver, "voided", reason)
 
 
 PROFILES = Profiles()

@@ -8,6 +8,7 @@ from datetime import timedelta
 
 import pytest
 from axes.models import AccessAttempt
+from django.core.management import call_command
 from django.test import Client
 from django.utils import timezone
 from django_otp.oath import totp
@@ -17,6 +18,7 @@ from bankops.access.people import PEOPLE
 from bankops.approvals.master_data import one
 from bankops.approvals.proposals import decide
 from bankops.audit.models import Entry
+from bankops.installation import load_secrets
 from bankops.refusal import Refused
 from tests.office import client_of, fresh
 
@@ -98,6 +100,43 @@ def test_a_new_login_needs_both_halves_and_works_once(office):
     assert is_in(log_in("newcomer"))
 
 
+def test_each_administrator_is_led_to_their_half_and_a_new_key_leaves_it_alone(office, settings):
+    proposal = office.change(PEOPLE, User(), username="newcomer", profiles=[])
+    both = (office.administrator, office.second_administrator)
+    assert all(proposal.get_absolute_url() in client_of(each).get("/").text for each in both)
+    halves = [half(each, proposal) for each in both]
+    settings.KEYS = ["00" * 32, *load_secrets(settings.DATA_DIR)["keys"]]
+    choose_password("newcomer", *halves)
+    assert is_in(log_in("newcomer"))
+    assert proposal.get_absolute_url() not in client_of(office.administrator).get("/").text
+
+
+def test_no_administrator_takes_part_in_the_reset_of_their_own_password(office):
+    """It would log them out before they could read their half, and leave one administrator alone."""
+    person = office.second_administrator
+    with pytest.raises(Refused, match="Two other administrators"):
+        office.change(PEOPLE, person, reset_password=True, profiles=[])
+    form = {"username": person.username, "is_administrator": "on", "is_active": "on", "revision": 0}
+    page = client_of(person).post(f"/people/{person.pk}/edit/", form | {"reset_password": "on"})
+    assert "Two other administrators" in page.text
+
+
+def test_a_change_of_password_is_in_the_trail_and_ends_the_other_sessions(maker):
+    session, other_session = log_in(), log_in()
+    form = {"old_password": PASSWORD, "new_password1": PASSWORD * 2, "new_password2": PASSWORD * 2}
+    session.post("/password_change/", form)
+    assert Entry.objects.first().action == "password-changed"
+    assert (is_in(session), is_in(other_session), is_in(log_in(password=PASSWORD * 2))) == (True, False, True)
+
+
+@pytest.mark.parametrize(("is_behind_proxy", "address"), [(True, "192.0.2.7"), (False, "127.0.0.1")])
+def test_the_trail_takes_an_address_from_the_proxy_alone(maker, settings, is_behind_proxy, address):
+    settings.IS_BEHIND_PROXY = is_behind_proxy
+    form = {"username": "maker", "password": PASSWORD}
+    visitor().post("/login/", form, headers={"x-forwarded-for": "198.51.100.1, 192.0.2.7"})
+    assert Entry.objects.first().text == f"Logged in from {address}."
+
+
 def test_a_code_runs_out(office, days_pass):
     proposal = office.change(PEOPLE, User(), username="newcomer", profiles=[])
     halves = [half(each, proposal) for each in (office.administrator, office.second_administrator)]
@@ -109,11 +148,8 @@ def test_a_reset_waits_for_the_second_administrator_and_then_ends_old_sessions(o
     enrol(session := log_in())
     values = {"reset_password": True, "reset_second_factor": True, "profiles": [office.profile.pk]}
     proposal = PEOPLE.request(office.administrator, one(maker, maker.revision, values))
-    assert (is_in(session), SecondFactor.objects.count(), half(office.administrator, proposal)) == (
-        True,
-        1,
-        "",
-    )
+    assert (is_in(session), SecondFactor.objects.count()) == (True, 1)
+    assert half(office.administrator, proposal) == ""
     decide(proposal.pk, office.second_administrator, approve=True)
     assert (is_in(session), is_in(log_in()), SecondFactor.objects.count()) == (False, False, 0)
 
@@ -127,6 +163,11 @@ def test_there_are_always_two_administrators(office):
 def test_five_wrong_passwords_lock_the_name_for_a_while(maker):
     for _ in range(5):
         log_in(password="a guess")
+    assert Entry.objects.first().text.endswith("The name is locked.")
+    assert (
+        "Try again in 15 minutes"
+        in visitor().post("/login/", {"username": "maker", "password": PASSWORD}).text
+    )
     assert not is_in(log_in())
     AccessAttempt.objects.update(attempt_time=timezone.now() - timedelta(minutes=16))
     assert is_in(log_in())
@@ -147,6 +188,21 @@ def test_each_code_and_each_recovery_code_works_once(maker):
     assert not is_in(log_in())
     code = f"{totp(key, drift=1):06}"
     assert [passes(each) for each in (code, code, recovery[0], recovery[0])] == [True, False, True, False]
+
+
+def test_the_second_factor_leads_on_to_the_page_that_was_wanted(maker):
+    _, recovery = enrol(log_in())
+    client = log_in()
+    client.get("/batches/batch/?q=salaries")
+    assert client.post("/second-factor/", {"code": recovery[0]}).url == "/batches/batch/?q=salaries"
+
+
+def test_a_session_of_a_lost_phone_does_not_outlive_its_second_factor(maker):
+    enrol(on_lost_phone := log_in())
+    call_command("reset_second_factor", "maker")
+    assert Entry.objects.first().action == "second-factor-off"
+    enrol(on_new_phone := log_in())
+    assert (is_in(on_lost_phone), is_in(on_new_phone)) == (False, True)
 
 
 def test_guessing_codes_pauses_them(maker):

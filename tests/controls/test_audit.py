@@ -7,10 +7,15 @@ import pytest
 from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.db import connection, transaction
+from django.test.utils import CaptureQueriesContext
 
+from bankops.approvals.master_data import one
+from bankops.approvals.proposals import decide
 from bankops.audit.models import AppendOnlyError, Entry, Head
-from bankops.audit.trail import record
+from bankops.audit.trail import audited_transaction, record
 from bankops.batches.models import BankFile
+from bankops.batches.profiles import PROFILES
+from bankops.refusal import Refused
 from tests.office import CLOSED, PAID, at_once, client_of, sheet
 
 
@@ -108,15 +113,49 @@ def test_entries_written_at_once_make_one_chain(office):
     assert verify().startswith("8:")
 
 
+def test_a_decision_takes_the_head_of_the_chain_after_every_other_lock(office):
+    office.submitted()
+    profile = office.profile
+    edits = one(profile, profile.revision, {"time_zone": "Asia/Kolkata", "users": []})
+    proposal = PROFILES.request(office.administrator, edits)
+    with CaptureQueriesContext(connection) as captured:
+        decide(proposal.pk, office.second_administrator, approve=True)
+    statements = [query["sql"] for query in captured]
+    until_commit = statements[: statements.index("COMMIT")]
+    are_of_the_trail = ['"audit_' in statement for statement in until_commit]
+    assert all(are_of_the_trail[are_of_the_trail.index(True) :])
+    assert list(Entry.objects.values_list("action", flat=True)[:2]) == ["voided", "proposal-approved"]
+
+
+def test_an_entry_that_waits_for_the_commit_is_undone_with_its_savepoint(office):
+    with audited_transaction():
+        record(None, "first", "")
+        with transaction.atomic():
+            record(None, "undone", "")
+            transaction.set_rollback(True)
+        with audited_transaction():
+            record(None, "second", "")
+    assert list(Entry.objects.order_by("number").values_list("action", flat=True)) == ["first", "second"]
+
+
+def test_a_missing_key_and_a_mistyped_head_are_not_called_tampering(office, settings):
+    office.draft()
+    with pytest.raises(Refused, match="not a head"):
+        verify("--head", "412:9f")
+    settings.KEYS = ["00" * 32]
+    with pytest.raises(CommandError, match="which is not here") as failure:
+        verify()
+    assert "changed" not in str(failure.value)
+
+
 def test_an_auditor_gets_a_batch_in_one_archive(office):
     batch = office.sent()
     office.fate(batch, PAID, CLOSED, PAID)
     assert client_of(office.maker).post(f"/batch/{batch.pk}/archive/").status_code == 403
-    archive = zipfile.ZipFile(
-        io.BytesIO(client_of(office.auditor).post(f"/batch/{batch.pk}/archive/").getvalue())
-    )
+    response = client_of(office.auditor).post(f"/batch/{batch.pk}/archive/")
+    archive = zipfile.ZipFile(io.BytesIO(response.getvalue()))
     sums = {name: digest for digest, name in map(str.split, archive.read("SHA256SUMS").decode().splitlines())}
     assert [name.split("/")[0] for name in sums] == ["sheet", "bank-file", "answers", "batch.json"]
     assert sums == {name: hashlib.sha256(archive.read(name)).hexdigest() for name in sums}
     assert archive.read(next(iter(sums))) == sheet()
-    assert json.loads(archive.read("batch.json"))["approvals"][0]["checker__username"] == "checker"
+    assert json.loads(archive.read("batch.json"))["approvals"][0]["who"] == "checker"

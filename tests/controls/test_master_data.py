@@ -1,6 +1,13 @@
+import io
+from functools import partial
+from typing import NamedTuple
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils.html import escape
+from openpyxl import Workbook
 
+from bankops.access.people import PEOPLE
 from bankops.approvals.master_data import one
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import action_named, decide
@@ -18,20 +25,21 @@ SUPPLIER = {
     "account": "0077180612",
     "is_active": "true",
 }
+BANK = {"code": "9001", "bic": "MERLSGSGXXX", "name": "Merlion Bank"}
+HOLIDAY = {"country": "SG", "day": "2027-03-03", "name": "Polling Day", "is_closed": "true"}
+
+
+class Example(NamedTuple):
+    model: type
+    values: dict
+    proposer: str = "administrator"
+    approver: str = "second_administrator"
+
+
 LISTS = {
-    "beneficiary": (Beneficiary, SUPPLIER, "maker", "checker"),
-    "bank": (
-        Bank,
-        {"code": "9001", "bic": "MERLSGSGXXX", "name": "Merlion Bank"},
-        "administrator",
-        "second_administrator",
-    ),
-    "holiday": (
-        Holiday,
-        {"country": "SG", "day": "2027-03-03", "name": "Polling Day", "is_closed": "true"},
-        "administrator",
-        "second_administrator",
-    ),
+    "beneficiary": Example(Beneficiary, SUPPLIER, "maker", "checker"),
+    "bank": Example(Bank, BANK),
+    "holiday": Example(Holiday, HOLIDAY),
 }
 
 
@@ -80,7 +88,7 @@ def test_only_the_lists_own_role_proposes(office, name):
 @pytest.mark.parametrize("name", LISTS)
 def test_an_export_imports_as_no_change(office, name):
     add(office, name)
-    person = getattr(office, LISTS[name][2])
+    person = getattr(office, LISTS[name].proposer)
     exported = client_of(person).get(f"/lists/{name}/export/").getvalue()
     assert "would change nothing" in import_list(person, name, exported).text
 
@@ -106,6 +114,26 @@ def test_an_import_with_a_fault_proposes_nothing(office, second, cause):
     assert not Proposal.objects.exists()
 
 
+def test_an_import_warns_both_people_of_accounts_that_may_have_lost_their_zeros(office):
+    workbook = Workbook()
+    workbook.active.append(["Code", "Name", "Bank", "Account number"])
+    workbook.active.append(["S1", "Harbour Foods", "DBS", 77180612])
+    workbook.save(content := io.BytesIO())
+    makers_page = import_list(office.maker, "beneficiary", content.getvalue()).text
+    checkers_page = client_of(office.checker).get(waiting().get_absolute_url()).text
+    assert "zero" in waiting().reason
+    assert all(escape(waiting().reason) in page for page in (makers_page, checkers_page))
+    assert office.profile.name in checkers_page
+
+
+def test_a_refused_form_keeps_what_was_typed(office):
+    add(office, "beneficiary")
+    form = SUPPLIER | {"name": "Island Power", "revision": 0}
+    page = client_of(office.maker).post("/lists/beneficiary/new/", form).text
+    assert "The beneficiary S1 exists already" in page
+    assert 'value="Island Power"' in page
+
+
 def test_a_proposal_overtaken_by_another_is_refused(office):
     add(office, "beneficiary")
     import_list(
@@ -123,16 +151,8 @@ def test_a_proposal_overtaken_by_another_is_refused(office):
 
 def test_two_approvals_at_once_apply_a_proposal_once(office):
     import_list(office.maker, "beneficiary", table(SUPPLIER))
-    pk = waiting().pk
-    assert (
-        at_once(
-            *(
-                lambda who=who: decide(pk, who, approve=True)
-                for who in (office.checker, office.second_checker)
-            )
-        )
-        == 1
-    )
+    checkers = (office.checker, office.second_checker)
+    assert at_once(*(partial(decide, waiting().pk, each, approve=True) for each in checkers)) == 1
     assert Beneficiary.objects.get().revision == 1
 
 
@@ -194,7 +214,7 @@ def test_an_added_bank_is_known_by_name_and_a_corrected_one_shows_what_it_replac
     [({"bic": "DBSSSGSGXXX"}, "belongs to DBS"), ({"replaced_by": "0000"}, "No other bank")],
 )
 def test_a_bank_that_does_not_fit_the_list_is_refused(office, changes, cause):
-    assert cause in import_list(office.administrator, "bank", table(LISTS["bank"][1] | changes)).text
+    assert cause in import_list(office.administrator, "bank", table(BANK | changes)).text
 
 
 def test_a_row_cannot_pay_a_beneficiary_under_another_name(office):
@@ -223,7 +243,20 @@ def test_a_profiles_changes_are_for_its_own_auditors(office, is_new):
         PROFILES, BankProfile() if is_new else office.profile, **values, settings=settings
     )
     for address in (proposal.get_absolute_url(), "/audit/entry/"):
-        assert ["9999999999" in client_of(each).get(address).text for each in (office.auditor, outsider)] == [
-            True,
-            False,
-        ]
+        assert "9999999999" in client_of(office.auditor).get(address).text
+        assert "9999999999" not in client_of(outsider).get(address).text
+
+
+def test_a_profiles_settings_are_shown_in_words(office):
+    office.profile.settings["line_ending"] = "crlf"
+    office.profile.batch_defaults = {"advice": "false"}
+    words = PROFILES.in_words(office.profile)
+    assert (words["Line ending"], words["Payment advice, for new batches"]) == ("Windows (CR LF)", "No")
+
+
+def test_two_administrators_cannot_be_removed_at_once_to_leave_one(office):
+    third = office.add_person("third", "administrator")
+    values = {"is_administrator": False, "profiles": []}
+    first, second = office.administrator, office.second_administrator
+    removals = [PEOPLE.request(first, one(each, each.revision, values)) for each in (first, third)]
+    assert at_once(*(partial(decide, each.pk, second, approve=True) for each in removals)) == 1

@@ -129,17 +129,37 @@ def test_taking_a_batch_back_voids_its_first_approval(office):
     assert approve(office.submitted(batch), office.second_checker).state == "awaiting"
 
 
+def post_policy(office, form):
+    address = f"/profiles/{office.profile.pk}/policy/"
+    revision = policy_of(office.profile).revision
+    return client_of(office.administrator).post(address, form | {"revision": revision}, follow=True).text
+
+
+def limit_line(place, person, amount):
+    line = {"person": f"id{person.pk}", "currency": "SGD", "amount": amount}
+    return {f"limit-{place}-{key}": value for key, value in line.items()}
+
+
 def test_the_form_proposes_what_was_typed(office):
-    form = {
-        "revision": 0,
-        "tier-0-currency": "sgd",
-        "tier-0-from_amount": "1000",
-        "tier-0-count": "2",
-        "cut_off": "17:30",
-    }
-    page = client_of(office.administrator).post(f"/profiles/{office.profile.pk}/policy/", form, follow=True)
-    assert "From SGD 1,000.00: 2 of any checkers" in page.text
+    group = group_of(office, office.checker)
+    line = {"currency": "sgd", "from_amount": "1000", "count": "2", "group": f"id{group.pk}"}
+    form = {f"tier-0-{key}": value for key, value in line.items()} | limit_line(2, office.checker, "50")
+    page = post_policy(office, form)
+    assert "From SGD 1,000.00: 2 from Directors" in page
+    assert "checker: SGD 50.00" in page
     assert not Policy.objects.exists()
+
+
+def test_the_form_refuses_what_would_be_dropped_or_never_work(office):
+    limits = limit_line(0, office.checker, "50") | limit_line(1, office.checker, "5000")
+    page = post_policy(office, limits | {"country": "XX", "tells_checkers": "on"})
+    for cause in ("on an earlier line", "no calendar for this code", "No mail server is set"):
+        assert cause in page
+
+
+def test_the_form_keeps_the_limit_of_someone_who_is_no_longer_a_checker(office):
+    set_policy(office, limits=[{"person": office.maker.pk, "currency": "SGD", "amount": "50.00"}])
+    assert "would change nothing" in post_policy(office, limit_line(0, office.maker, "50.00"))
 
 
 def test_checkers_are_told_by_e_mail_with_no_account_or_name(office, settings, mailoutbox):
@@ -151,12 +171,21 @@ def test_checkers_are_told_by_e_mail_with_no_account_or_name(office, settings, m
     batch = office.submitted()
     (mail,) = mailoutbox
     assert (mail.to, batch.get_absolute_url() in mail.body) == (["checker@example.test"], True)
-    assert not [
-        text
-        for name, _, account, *_ in PAYEES
-        for text in (name, account)
-        if text in mail.subject + mail.body
-    ]
+    for name, _, account, *_ in PAYEES:
+        assert name not in mail.subject + mail.body
+        assert account not in mail.subject + mail.body
+
+
+def test_a_mail_server_that_is_down_is_named_as_the_cause(office, settings, monkeypatch):
+    def down(backend, messages):
+        raise ConnectionRefusedError
+
+    settings.SENDS_EMAIL = True
+    monkeypatch.setattr(EmailBackend, "send_messages", down)
+    office.add_person("told", "checker", email="told@example.test")
+    set_policy(office, tells_checkers=True)
+    office.submitted()
+    assert Job.objects.get(state="waiting").problem.startswith("The mail server")
 
 
 def test_with_no_mail_server_the_job_says_so_and_the_batch_goes_on(office):

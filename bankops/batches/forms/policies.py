@@ -1,12 +1,17 @@
 """A profile's approval policy, and a group of approvers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django import forms
+from django.conf import settings as django_settings
+from django.db.models import Q
 from django.http import QueryDict
+from holidays import list_supported_countries
 
 from bankops.access.models import User
+from bankops.approvals.policy import Limit, Tier
 from bankops.batches.deadlines import COUNTRY
 from bankops.batches.forms.declared import DeclaredForm
 from bankops.batches.models import ApproverGroup, Policy
@@ -18,7 +23,8 @@ from bankops.records.rows import Row, Settings
 from bankops.records.table import Table
 
 _SPARE_LINES = 3
-_GENERAL = (
+_CODE_PREFIX = "id"  # a form would show a bare number beside the name, as it does a bank's code
+_REMINDERS = (
     Flag(
         "tells_checkers",
         "E-mail the checkers",
@@ -30,115 +36,81 @@ _GENERAL = (
         5,
         pattern=r"([01]\d|2[0-3]):[0-5]\d",
         shape="a time like 17:30",
-        help="At the bank.",
+        help="The bank's own time, such as 17:30.",
     ),
     Quantity(
         "days_before",
         "Working days before the value date",
         1,
         default="0",
-        help="On which the cut-off falls.",
+        help="0 if the cut-off is on the value date itself.",
     ),
-    Text(
-        "country",
-        "Holidays of",
-        2,
-        upper_case=True,
-        pattern=COUNTRY.pattern,
-        shape=COUNTRY.shape,
-        help="A country code, such as SG.",
-    ),
+    replace(COUNTRY, name="Holidays of", help="A country code, such as SG."),
 )
 
 
-class _Lines:
-    """As many small forms as there are lines, and some to spare. An empty one counts for nothing."""
-
-    def __init__(
-        self, prefix: str, fields: Sequence[Field], held: Sequence[Mapping[str, Any]], data: QueryDict | None
-    ) -> None:
-        self.table = Table(key=prefix, title=prefix, fields=fields)
-        lines = [{key: str(value or "") for key, value in each.items()} for each in held] + [
-            {} for _ in range(_SPARE_LINES)
-        ]
-        self.forms = [
-            DeclaredForm(fields, data, prefix=f"{prefix}-{place}", initial=line, mark_required=False)
-            for place, line in enumerate(lines)
-        ]
-
-    def rows(self, settings: Settings) -> list[Row]:
-        return [_checked(self.table, form, settings) for form in self.forms if form.texts()]
-
-
-def _checked(table: Table, form: DeclaredForm, settings: Settings) -> Row:
-    findings: list[Finding] = []
-    RowChecker(table, settings).check(row := Row(form.texts(), None, table.origin), findings)
-    form.report(findings)
-    return row
-
-
-def _named(key: str, title: str, records: Sequence[Any], **more: Any) -> Field:
-    return Code(key, title, 20, choices={f"n{each.pk}": str(each) for each in records}, **more)
-
-
 class PolicyForm:
+    """Tiers and limits have a small form for each line, and an empty line counts for nothing."""
+
     def __init__(self, policy: Policy, data: QueryDict | None) -> None:
-        self.policy = policy
-        checkers = list(User.objects.filter(is_checker=True))
-        amount: Mapping[str, Any] = {"currency_key": "currency", "required": True, "zero_allowed": True}
-        tiers = (
-            Currency("currency", "Currency", help="Empty for any."),
-            Amount("from_amount", "From a total of", 18, **amount),
-            Quantity("count", "Approvals", 1, least=1, required=True),
-            _named(
-                "group", "From the group", list(ApproverGroup.objects.all()), help="Empty for any checker."
-            ),
-        )
-        limits = (
-            _named("person", "Approver", checkers, required=True),
-            Currency("currency", "Currency", required=True),
-            Amount("amount", "Up to a total of", 18, **amount),
-        )
-        self.tiers = _Lines(
-            "tier",
-            tiers,
-            [each | {"group": each["group"] and f"n{each['group']}"} for each in policy.tiers],
-            data,
-        )
-        self.limits = _Lines(
-            "limit", limits, [each | {"person": f"n{each['person']}"} for each in policy.limits], data
-        )
-        self.general = DeclaredForm(
-            _GENERAL, data, initial={field.key: getattr(policy, field.key) for field in _GENERAL}
-        )
+        self._policy = policy
+        self._settings = Settings(today=policy.profile.today())
+        self.tiers = _lines("tier", _tier_fields(), [_tier_texts(tier) for tier in policy.tiers], data)
+        limits = [_limit_texts(limit) for limit in policy.limits]
+        self.limits = _lines("limit", _limit_fields(policy), limits, data)
+        reminders = {field.key: getattr(policy, field.key) for field in _REMINDERS}
+        self.reminders = DeclaredForm(_REMINDERS, data, initial=reminders)
 
     def values(self) -> dict[str, Any] | None:
         """None where the form now shows errors."""
-        settings = Settings(today=self.policy.profile.today())
-        tiers, limits = self.tiers.rows(settings), self.limits.rows(settings)
-        general = _checked(Table(key="policy", title="", fields=_GENERAL), self.general, settings)
-        if any(form.errors for form in (self.general, *self.tiers.forms, *self.limits.forms)):
+        tiers = [self._checked(line) for line in self.tiers if line.texts()]
+        limits = self._checked_limits()
+        reminders = self._checked_reminders()
+        if any(form.errors for form in (*self.tiers, *self.limits, self.reminders)):
             return None
         return {
-            "profile_id": self.policy.profile_id,
-            "tiers": [
-                {
-                    "currency": each["currency"],
-                    "from_amount": each["from_amount"],
-                    "count": int(each["count"]),
-                    "group": int(each["group"][1:] or 0) or None,
-                }
-                for each in tiers
-            ],
-            "limits": [
-                {"person": int(each["person"][1:]), "currency": each["currency"], "amount": each["amount"]}
-                for each in limits
-            ],
-            "tells_checkers": general.flag("tells_checkers"),
-            "cut_off": general["cut_off"],
-            "days_before": int(general["days_before"]),
-            "country": general["country"],
+            "profile_id": self._policy.profile_id,
+            "tiers": [_tier_from(row) for row in tiers],
+            "limits": [_limit_from(row) for row in limits],
+            "tells_checkers": reminders.flag("tells_checkers"),
+            "cut_off": reminders["cut_off"],
+            "days_before": int(reminders["days_before"]),
+            "country": reminders["country"],
         }
+
+    def _checked_limits(self) -> list[Row]:
+        rows: dict[tuple[str, str], Row] = {}
+        for line in self.limits:
+            if not line.texts():
+                continue
+            row = self._checked(line)
+            whose = (row["person"], row["currency"])
+            if whose in rows and not line.errors:
+                line.add_error("currency", "This approver has a limit in this currency on an earlier line.")
+            rows[whose] = row
+        return list(rows.values())
+
+    def _checked_reminders(self) -> Row:
+        form = self.reminders
+        row = self._checked(form)
+        if (
+            row["country"]
+            and "country" not in form.errors
+            and row["country"] not in list_supported_countries()
+        ):
+            form.add_error("country", "bankops has no calendar for this code. Give one such as SG, IN or HK.")
+        if row.flag("tells_checkers") and not django_settings.SENDS_EMAIL:
+            form.add_error("tells_checkers", "No mail server is set. Set BANKOPS_EMAIL_URL, or untick this.")
+        return row
+
+    def _checked(self, form: DeclaredForm) -> Row:
+        """What was typed, cleaned. The form is given its errors."""
+        table = Table(key="policy", title="Approval policy", fields=list(form.declared.values()))
+        row = Row(form.texts(), None, table.origin)
+        findings: list[Finding] = []
+        RowChecker(table, self._settings).check(row, findings)
+        form.report(findings)
+        return row
 
 
 class GroupForm(PlainForm):
@@ -146,6 +118,82 @@ class GroupForm(PlainForm):
 
     def __init__(self, group: ApproverGroup, data: QueryDict | None) -> None:
         super().__init__(data, initial={"name": group.name})
-        self.fields["members"] = tick_boxes(
-            "Members", User.objects.filter(is_checker=True), group.members.all() if group.pk else ()
-        )
+        members = list(group.members.all()) if group.pk else []
+        self.fields["members"] = tick_boxes("Members", _checkers_and([each.pk for each in members]), members)
+        self.fields[
+            "members"
+        ].help_text = "Checkers only. Each approves just for the profiles that they may use."
+
+
+def _lines(
+    prefix: str, fields: Sequence[Field], held: Sequence[Mapping[str, str]], data: QueryDict | None
+) -> list[DeclaredForm]:
+    spare: list[Mapping[str, str]] = [{}] * _SPARE_LINES
+    return [
+        DeclaredForm(fields, data, prefix=f"{prefix}-{place}", initial=dict(texts), mark_required=False)
+        for place, texts in enumerate([*held, *spare])
+    ]
+
+
+def _tier_fields() -> Sequence[Field]:
+    groups = {_code_of(group.pk): group.name for group in ApproverGroup.objects.all()}
+    return (
+        Currency("currency", "Currency", help="Empty for any."),
+        _total("from_amount", "From a total of"),
+        Quantity("count", "Approvals", 1, least=1, required=True),
+        Code("group", "From the group", 20, choices=groups, help="Empty for any checker."),
+    )
+
+
+def _tier_texts(tier: Tier) -> dict[str, str]:
+    return {
+        "currency": tier["currency"],
+        "from_amount": tier["from_amount"],
+        "count": str(tier["count"]),
+        "group": _code_of(tier["group"]) if tier["group"] else "",
+    }
+
+
+def _tier_from(row: Row) -> Tier:
+    return Tier(
+        currency=row["currency"],
+        from_amount=row["from_amount"],
+        count=int(row["count"]),
+        group=_id_in(row["group"]) if row["group"] else None,
+    )
+
+
+def _limit_fields(policy: Policy) -> Sequence[Field]:
+    people = _checkers_and([limit["person"] for limit in policy.limits])
+    return (
+        Code(
+            "person", "Approver", 20, choices={_code_of(each.pk): str(each) for each in people}, required=True
+        ),
+        Currency("currency", "Currency", required=True),
+        _total("amount", "Up to a total of"),
+    )
+
+
+def _limit_texts(limit: Limit) -> dict[str, str]:
+    return {"person": _code_of(limit["person"]), "currency": limit["currency"], "amount": limit["amount"]}
+
+
+def _limit_from(row: Row) -> Limit:
+    return Limit(person=_id_in(row["person"]), currency=row["currency"], amount=row["amount"])
+
+
+def _total(key: str, title: str) -> Field:
+    return Amount(key, title, 18, currency_key="currency", required=True, zero_allowed=True)
+
+
+def _checkers_and(person_ids: Sequence[int]) -> list[User]:
+    """Someone who is no longer a checker stays on the form until they are taken off it."""
+    return list(User.objects.filter(Q(is_checker=True) | Q(pk__in=person_ids)))
+
+
+def _code_of(record_id: int) -> str:
+    return f"{_CODE_PREFIX}{record_id}"
+
+
+def _id_in(code: str) -> int:
+    return int(code.removeprefix(_CODE_PREFIX))

@@ -19,43 +19,41 @@ from bankops.records.settings import Scope, Setting, clean_settings
 from bankops.sheets.options import SHEET_SETTINGS
 
 
+def _time_zones() -> list[tuple[str, str]]:
+    names = sorted(name for name in available_timezones() if "/" in name or name == "UTC")
+    return [("", "The bank's usual one"), *((name, name) for name in names)]
+
+
 class _GeneralForm(PlainForm):
     name = forms.CharField(max_length=100, help_text="What operators call this account, such as UOB payroll.")
     time_zone = forms.ChoiceField(
-        choices=lambda: [
-            ("", "The bank's usual one"),
-            *((name, name) for name in sorted(available_timezones()) if "/" in name or name == "UTC"),
-        ],
+        choices=_time_zones,
         required=False,
-        help_text="Today is the bank's today.",
+        help_text="It decides which day is today, for dates and file names.",
     )
     is_active = forms.BooleanField(
         label="In use", required=False, help_text="A closed profile takes no new batches."
     )
 
+    def __init__(self, profile: BankProfile, data: QueryDict | None) -> None:
+        super().__init__(data, initial={name: getattr(profile, name) for name in self.base_fields})
+        people = User.objects.filter(is_active=True)
+        self.fields["users"] = tick_boxes("Who may use it", people, profile.users.all() if profile.pk else ())
+
 
 class ProfileForm:
     def __init__(self, profile: BankProfile, data: QueryDict | None) -> None:
         self.profile = profile
-        declared = profile.bank_format.settings
-        self._options = [each for each in SHEET_SETTINGS if each.scope is Scope.PROFILE]
-        self._options += options_for(profile)
-        general = {name: getattr(profile, name) for name in ("name", "time_zone", "is_active")}
-        self.general = _GeneralForm(data, initial=general)
-        people = User.objects.filter(is_active=True)
-        self.general.fields["users"] = tick_boxes(
-            "Who may use it", people, profile.users.all() if profile.pk else ()
-        )
-        own = _fields(declared, Scope.PROFILE)
-        usual = [field for field in _fields(declared, Scope.BATCH) if not isinstance(field, Date)]
-        options = _fields(self._options, Scope.PROFILE)
-        self.settings = DeclaredForm(own, data, prefix="bank", initial=_initial(own, profile.settings))
-        self.defaults = DeclaredForm(
-            usual, data, prefix="usual", initial=_initial(usual, profile.batch_defaults), mark_required=False
-        )
-        self.options = DeclaredForm(
-            options, data, prefix="option", initial=_initial(options, profile.options)
-        )
+        sheet_options = [setting for setting in SHEET_SETTINGS if setting.scope is Scope.PROFILE]
+        self._options = [*sheet_options, *options_for(profile)]
+        of_account = _fields(profile.bank_format.settings, Scope.PROFILE)
+        of_batch = _fields(profile.bank_format.settings, Scope.BATCH)
+        lasting = [field for field in of_batch if not isinstance(field, Date)]
+
+        self.general = _GeneralForm(profile, data)
+        self.settings = _section("bank", of_account, profile.settings, data)
+        self.defaults = _section("usual", lasting, profile.batch_defaults, data, mark_required=False)
+        self.options = _section("option", _fields(self._options, Scope.PROFILE), profile.options, data)
 
     @property
     def sections(self) -> Sequence[tuple[str, forms.Form]]:
@@ -67,15 +65,14 @@ class ProfileForm:
         )
 
     def values(self) -> dict[str, Any] | None:
-        """For `save_profile`; None where the form now shows errors."""
+        """None where the form now shows errors."""
         bank_format, today = self.profile.bank_format, date.today()
-        settings, findings = prepare_settings(
-            bank_format, self.settings.texts() | self.defaults.texts(), today
-        )
+        typed = self.settings.texts() | self.defaults.texts()
+        settings, findings = prepare_settings(bank_format, typed, today)
         self.settings.report(each for each in findings if each.key in self.settings.declared)
-        self.defaults.report(
-            each for each in findings if each.key in self.defaults.declared and each.code != "missing-setting"
-        )
+        # What the profile leaves empty, each batch can give.
+        wrong = [each for each in findings if each.code != "missing-setting"]
+        self.defaults.report(each for each in wrong if each.key in self.defaults.declared)
         options, findings = clean_settings(self._options, self.options.texts(), today)
         self.options.report(findings)
         if any(form.errors for _, form in self.sections):
@@ -94,5 +91,13 @@ def _fields(declared: Sequence[Setting], scope: Scope) -> list[Field]:
     return [setting.field for setting in declared if setting.scope is scope]
 
 
-def _initial(fields: Sequence[Field], stored: Mapping[str, str]) -> dict[str, str]:
-    return {field.key: stored.get(field.key, field.default) for field in fields}
+def _section(
+    prefix: str,
+    fields: Sequence[Field],
+    stored: Mapping[str, str],
+    data: QueryDict | None,
+    *,
+    mark_required: bool = True,
+) -> DeclaredForm:
+    initial = {field.key: stored.get(field.key, field.default) for field in fields}
+    return DeclaredForm(fields, data, prefix=prefix, initial=initial, mark_required=mark_required)

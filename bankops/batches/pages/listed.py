@@ -2,94 +2,133 @@
 
 from typing import Any
 
-from django import forms
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
-from bankops.approvals.listed import Listed
+from bankops.approvals.editing import ask_second_person, require_proposer, revision_seen
+from bankops.approvals.listed import MOST_IMPORTED, FaultySheet, Listed
 from bankops.approvals.proposals import action_named
 from bankops.audit.trail import record
 from bankops.batches.forms.batches import SheetForm
 from bankops.batches.forms.declared import DeclaredForm
 from bankops.batches.models import BankProfile
-from bankops.pages import Request, asked, download, form_data, page, posted_number, proposed, show
+from bankops.pages import Request, asked, download, form_data, page, proposed, show
 from bankops.records.rows import Row
 from bankops.refusal import Refused
 
 
-def _find(request: Request, name: str) -> tuple[Listed, list[BankProfile], int | None]:
-    """The list, the profiles that this person may choose among for it, and the one chosen."""
-    if not isinstance(listed := action_named(name), Listed):
-        raise Http404
-    if not listed.is_per_profile:
-        return listed, [], None
-    profiles = [
-        each for each in BankProfile.objects.filter(pk__in=request.user.profile_ids()) if listed.suits(each)
-    ]
-    chosen = [each for each in profiles if len(profiles) == 1 or str(each.pk) == asked(request, "profile")]
-    return listed, profiles, chosen[0].pk if chosen else None
-
-
-def _choose(request: Request, profiles: list[BankProfile]) -> HttpResponse:
-    return show(request, "listed/choose_profile.html", "Which bank profile?", profiles=profiles)
-
-
 @page()
 def edit_page(request: Request, name: str, record_id: int | None = None) -> HttpResponse:
-    listed, profiles, profile_id = _find(request, name)
-    current: Any = get_object_or_404(listed.model, pk=record_id) if record_id else listed.model()
-    profile_id = getattr(current, "profile_id", None) or profile_id
-    if record_id and not listed.may_see(request.user, profile_id):
+    listed = _list_named(name)
+    if record_id is None:
+        return _add(request, listed)
+    current = get_object_or_404(listed.model, pk=record_id)
+    profile = current.profile if listed.is_per_profile else None
+    if not listed.may_see(request.user, _id_of(profile)):
         raise Http404
-    if listed.is_per_profile and not profile_id:
-        return _choose(request, profiles)
-    table = listed.table(profile_id)
-    form = DeclaredForm(table.fields, form_data(request), initial=listed.texts(current) if record_id else {})
-    revision = posted_number(request, "revision") if request.POST else current.revision
-    if request.POST:
-        form.report(listed.check(row := Row(form.texts(), None, table.origin), profile_id))
-        if not form.errors:
-            return proposed(
-                request,
-                listed.request(request.user, [listed.edit(current, revision, row, profile_id)], profile_id),
-            )
-    return show(
-        request,
-        "listed/form.html",
-        f"{listed.noun.capitalize()} {current}" if record_id else f"New {listed.noun}",
-        form=form if request.user.has_role(listed.proposer) else None,
-        facts=listed.in_words(current).items() if record_id else (),
-        revision=revision,
-    )
+    title = _titled(f"{listed.noun.capitalize()} {current}", profile)
+    if request.user.has_role(listed.proposer):
+        return _edit(request, listed, current, profile, title)
+    return show(request, "listed/facts.html", title, facts=listed.in_words(current).items())
 
 
 @page()
 def import_page(request: Request, name: str) -> HttpResponse:
-    listed, profiles, profile_id = _find(request, name)
-    if not request.user.has_role(listed.proposer):
-        raise Refused(f"This is for {listed.proposer.with_article} to do.")
-    if listed.is_per_profile and not profile_id:
-        return _choose(request, profiles)
+    listed = _list_named(name)
+    require_proposer(request, listed)
+    profile = _chosen_profile(request, listed)
+    if listed.is_per_profile and profile is None:
+        return _ask_for_profile(request, listed)
     form = SheetForm(form_data(request), request.FILES or None)
+    refusal = None
     if form.is_valid():
         try:
-            return proposed(
-                request,
-                listed.request(request.user, listed.import_edits(form.content, profile_id), profile_id),
-            )
-        except Refused as refusal:
-            form.add_error(None, forms.ValidationError(str(refusal)))
-    headings = ", ".join(field.title for field in listed.table(profile_id).fields)
-    return show(request, "listed/import.html", f"Import the {listed.noun} list", form=form, headings=headings)
+            return proposed(request, listed.request_import(request.user, form.content, _id_of(profile)))
+        except Refused as refused:
+            refusal = refused
+    return show(
+        request,
+        "listed/import.html",
+        _titled(f"Import the {listed.noun} list", profile),
+        form=form,
+        listed=listed,
+        profile=profile,
+        headings=[field.title for field in listed.table(_id_of(profile)).fields],
+        most_rows=MOST_IMPORTED,
+        refusal=refusal,
+        faults=refusal.faults if isinstance(refusal, FaultySheet) else [],
+    )
 
 
 @page()
 def export(request: Request, name: str) -> HttpResponseBase:
-    listed, profiles, profile_id = _find(request, name)
-    if listed.is_per_profile and not profile_id:
-        return _choose(request, profiles)
+    listed = _list_named(name)
+    profile = _chosen_profile(request, listed)
+    if listed.is_per_profile and profile is None:
+        return _ask_for_profile(request, listed)
     with transaction.atomic():
-        record(request.user, "exported", f"Exported the {listed.noun} list.", profile_id=profile_id)
-    return download(f"{listed.name}.xlsx", listed.export(profile_id))
+        record(request.user, "exported", f"Exported the {listed.noun} list.", profile_id=_id_of(profile))
+    return download(f"{listed.name}.xlsx", listed.export(_id_of(profile)))
+
+
+def _add(request: Request, listed: Listed) -> HttpResponse:
+    require_proposer(request, listed)
+    profile = _chosen_profile(request, listed)
+    if listed.is_per_profile and profile is None:
+        return _ask_for_profile(request, listed)
+    return _edit(request, listed, listed.model(), profile, _titled(f"New {listed.noun}", profile))
+
+
+def _edit(
+    request: Request, listed: Listed, current: Any, profile: BankProfile | None, title: str
+) -> HttpResponse:
+    profile_id = _id_of(profile)
+    table = listed.table(profile_id)
+    form = DeclaredForm(table.fields, form_data(request), initial=listed.texts(current) if current.pk else {})
+    values = None
+    if request.POST:
+        row = Row(form.texts(), None, table.origin)
+        form.report(listed.check(row, profile_id))
+        values = None if form.errors else listed.values(row, profile_id)
+    if response := ask_second_person(request, listed, current, values, profile_id):
+        return response
+    return show(request, "listed/form.html", title, form=form, revision=revision_seen(request, current))
+
+
+def _list_named(name: str) -> Listed:
+    listed = action_named(name)
+    if not isinstance(listed, Listed):
+        raise Http404
+    return listed
+
+
+def _profiles_with(request: Request, listed: Listed) -> list[BankProfile]:
+    own = BankProfile.objects.filter(pk__in=request.user.profile_ids())
+    return [profile for profile in own if listed.suits(profile)]
+
+
+def _chosen_profile(request: Request, listed: Listed) -> BankProfile | None:
+    """The one that the address names, or else the person's only one."""
+    if not listed.is_per_profile:
+        return None
+    by_id = {str(profile.pk): profile for profile in _profiles_with(request, listed)}
+    if len(by_id) == 1 and not asked(request, "profile"):
+        return next(iter(by_id.values()))
+    return by_id.get(asked(request, "profile"))
+
+
+def _ask_for_profile(request: Request, listed: Listed) -> HttpResponse:
+    profiles = _profiles_with(request, listed)
+    return show(
+        request, "listed/choose_profile.html", "Which bank profile?", profiles=profiles, listed=listed
+    )
+
+
+def _id_of(profile: BankProfile | None) -> int | None:
+    return profile.pk if profile else None
+
+
+def _titled(title: str, profile: BankProfile | None) -> str:
+    return f"{title}, for {profile}" if profile else title

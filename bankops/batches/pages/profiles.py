@@ -5,12 +5,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from bankops.access.models import Role, User
-from bankops.approvals.master_data import one
+from bankops.approvals.editing import ask_second_person, revision_seen
 from bankops.batches.forms.profiles import ProfileForm
 from bankops.batches.models import BankProfile
 from bankops.batches.policies import POLICIES, policy_of
 from bankops.batches.profiles import PROFILES
-from bankops.pages import Request, form_data, page, posted_number, proposed, show
+from bankops.pages import Request, form_data, page, show
 from bankops.records.registry import all_formats, format_names
 
 
@@ -42,7 +42,6 @@ def edit_page(request: Request, profile_id: int) -> HttpResponse:
 @page()
 def profile_page(request: Request, profile_id: int) -> HttpResponse:
     profile = get_object_or_404(profiles_of(request.user), pk=profile_id)
-    can_edit = request.user.has_role(Role.ADMINISTRATOR)
     return show(
         request,
         "profiles/profile.html",
@@ -50,13 +49,12 @@ def profile_page(request: Request, profile_id: int) -> HttpResponse:
         profile=profile,
         facts=PROFILES.in_words(profile).items(),
         policy=POLICIES.in_words(policy_of(profile)).items(),
-        can_edit=can_edit,
+        can_edit=request.user.has_role(Role.ADMINISTRATOR),
     )
 
 
 def _edit(request: Request, profile: BankProfile, title: str) -> HttpResponse:
     form = ProfileForm(profile, form_data(request))
-    revision = posted_number(request, "revision") if request.POST else profile.revision
-    if request.POST and (values := form.values()):
-        return proposed(request, PROFILES.request(request.user, one(profile, revision, values)))
-    return show(request, "profiles/form.html", title, form=form, profile=profile, revision=revision)
+    if request.POST and (response := ask_second_person(request, PROFILES, profile, form.values())):
+        return response
+    return show(request, "profiles/form.html", title, form=form, revision=revision_seen(request, profile))
