@@ -12,6 +12,7 @@ from base64 import b64encode
 from datetime import date, datetime
 from importlib.metadata import version
 from typing import Any, Self, TypedDict
+from uuid import UUID
 from zipfile import BadZipFile, ZipFile
 
 from cryptography.cobblestone import Cobblestone256Decryptor, Cobblestone256Encryptor
@@ -125,6 +126,8 @@ def _as_text(value: object) -> str:
     """In the form that a field's `to_python` reads."""
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, UUID):
+        return str(value)
     if isinstance(value, bytes | memoryview):
         return b64encode(value).decode()
     raise TypeError(f"A backup cannot hold a {type(value).__name__}.")

@@ -34,7 +34,7 @@ class JobAdmin(ListAdmin):
 
     @admin.display(ordering="pk")
     def started(self, job: Job) -> str:
-        return moment(job.created_at)
+        return format_html('<span class="tight">{}</span>', moment(job.created_at))
 
     @admin.display(ordering="state")
     def progress(self, job: Job) -> str:

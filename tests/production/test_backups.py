@@ -3,14 +3,16 @@ import json
 import os
 import shutil
 import signal
+import uuid
 import zipfile
 from zoneinfo import ZoneInfo
 
 import pytest
+from django.apps import apps
 from django.conf import settings
 from django.core.files.storage import FileSystemStorage, default_storage
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
 from bankops.audit import chain
@@ -19,7 +21,7 @@ from bankops.backups.container import own_models
 from bankops.backups.making import back_up
 from bankops.backups.restoring import restore
 from bankops.batches import cancelling, holds, retries, sending
-from bankops.batches.models import BankFile, Batch, Hold
+from bankops.batches.models import BankFile, Batch, FormToken, Hold
 from bankops.cli.main import main
 from bankops.encryption import files
 from bankops.encryption.models import StoredFile
@@ -35,6 +37,18 @@ def everything():
         model._meta.label: list(model.objects.order_by("pk").values())
         for model in own_models(state)
         if model._meta.label not in left_out
+    }
+
+
+def column_types(filled_only=False):
+    """Those that JSON has no form of its own for."""
+    plain = (models.CharField, models.TextField, models.IntegerField, models.BooleanField, models.ForeignKey)
+    return {
+        type(field)
+        for model in own_models(apps)
+        for field in model._meta.concrete_fields
+        if not isinstance(field, plain)
+        and (not filled_only or model._base_manager.filter(**{f"{field.name}__isnull": False}).exists())
     }
 
 
@@ -56,6 +70,10 @@ def backup(tmp_path):
 def test_a_restore_gives_the_same_records_bytes_and_chain(office, backup):
     office.fate(batch := office.sent(), PAID, CLOSED, PAID)
     office.written(profile=office.add_profile("npci-mapper"))
+    FormToken.objects.create(token=uuid.uuid4(), batch=batch)  # as each batch that is made in the browser has
+    assert column_types(filled_only=True) == column_types(), (
+        "give this test a record with each type of column"
+    )
     before, head = everything(), chain.head_in_words()
     contents = [files.read(each) for each in StoredFile.objects.order_by("pk")]
     back_up(backup)
