@@ -15,7 +15,8 @@ from bankops.encryption import vault
 from bankops.records.fields import Flag
 from bankops.records.findings import Finding, Severity
 from bankops.records.format import Summary
-from bankops.records.rows import Row, mask, mask_numbers
+from bankops.records.masking import mask, mask_numbers
+from bankops.records.rows import Row
 from bankops.records.settings import Setting
 from bankops.records.table import Table
 

@@ -18,19 +18,20 @@ from bankops.access.models import OPERATORS, Role, User
 from bankops.audit.trail import record
 from bankops.batches import drafting
 from bankops.batches.answers.results import as_notes, shortened
-from bankops.batches.importing import describe_columns, profile_sheet_options
+from bankops.batches.importing import profile_sheet_options
 from bankops.batches.kinds import kind_named
-from bankops.batches.mappings import read_as_remembered, recall, remember
+from bankops.batches.mappings import columns_to_store, read_as_remembered, recall, remember
 from bankops.batches.models import BankProfile, Batch, Claim, State
 from bankops.batches.states import require
 from bankops.encryption import files, vault
 from bankops.encryption.models import StoredFile
-from bankops.filters import count_of
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
 from bankops.records.checking import check_rows
 from bankops.records.findings import Finding, Severity, fault, group_by_kind, has_errors
+from bankops.records.masking import mask_secrets
 from bankops.records.rows import Row, Settings, error
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 from bankops.sheets.reading import SheetReading
 
@@ -98,7 +99,7 @@ def _check_list(comparison: Comparison, reading: SheetReading) -> list[Finding]:
 
 def _columns_to_ask_about(profile: BankProfile, reading: SheetReading) -> list[dict[str, Any]]:
     """An unknown heading may be the status or the bank, without which every number would seem to agree."""
-    columns = describe_columns(reading)
+    columns = columns_to_store(reading, mask_secrets)
     if reading.question == "columns":
         return columns
     has_unknown = any(column["examples"] and not column["key"] for column in columns)

@@ -11,8 +11,6 @@ from django.utils import timezone
 from bankops.records.money import display
 from bankops.records.wording import count_of
 
-__all__ = ["count_of", "moment", "money", "totals"]
-
 register = Library()
 
 

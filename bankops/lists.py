@@ -30,6 +30,10 @@ def badge(text: object, tone: str) -> str:
     return format_html('<span class="badge {}">{}</span>', tone, text)
 
 
+def figure(text: str) -> str:
+    return format_html('<span class="figure">{}</span>', text)
+
+
 class _PartlyCounted(Paginator[int]):
     template_name = "partly_counted.html"
 

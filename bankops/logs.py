@@ -9,7 +9,7 @@ from time import monotonic
 from django.http import HttpRequest, HttpResponse
 
 from bankops.middleware import Handler
-from bankops.records.rows import mask
+from bankops.records.masking import mask
 
 # Twelve digits or more, perhaps in groups of four: narrower than findings' mask, so that times survive.
 _SECRET_LIKE = re.compile(r"\d{4}(?:[ +-]?\d{4}){2,}\d*|\d{4}(?:%20\d{4}){2,}")

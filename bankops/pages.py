@@ -20,7 +20,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from bankops.access.models import Role, User
 from bankops.audit.trail import record
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 from bankops.refusal import Refused
 
 P = ParamSpec("P")

@@ -7,10 +7,10 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from bankops.access.models import Role
-from bankops.batches.admin import OwnProfiles, figure
 from bankops.batches.models import BankProfile
+from bankops.batches.row_lists import OwnProfiles
 from bankops.filters import money
-from bankops.lists import ListAdmin, badge, person
+from bankops.lists import ListAdmin, badge, figure, person
 from bankops.navigation import Section, add_link
 from mandates.formats.scb_mandate.codes import VARIABLE
 from mandates.models import EXPIRED, Mandate

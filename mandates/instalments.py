@@ -14,8 +14,8 @@ from bankops.batches import drafting
 from bankops.batches.kinds import BatchKind, kind_named
 from bankops.batches.models import BankProfile, Batch, BatchRow
 from bankops.batches.states import require
-from bankops.filters import count_of
 from bankops.records.rows import Row
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 from mandates import schedule
 from mandates.collected import Collected, by_mandate_id, in_force
@@ -96,7 +96,7 @@ def draft_collections(user: User, profile: BankProfile, due_on: date) -> tuple[B
 
 def _wait_for_other_drafts(profile: BankProfile) -> None:
     """Any profile of the format may share the creditor account, so all are locked until the commit."""
-    list(BankProfile.objects.select_for_update().filter(format=profile.format).order_by("pk"))
+    list(BankProfile.objects.select_for_update(no_key=True).filter(format=profile.format).order_by("pk"))
 
 
 def _batch_settings(profile: BankProfile, kind: BatchKind, value_date: date) -> dict[str, str]:

@@ -13,16 +13,16 @@ from django.urls import path, reverse
 from django.utils import timezone
 
 from bankops.access.models import Role, User
-from bankops.batches import drafting
+from bankops.batches import drafting, row_edits
 from bankops.batches.checks import check_row
 from bankops.batches.forms.declared import DeclaredForm, facts_of
 from bankops.batches.kinds import BatchKind, kind_named, kinds_for
 from bankops.batches.models import BankProfile
 from bankops.batches.pages.common import find_batch
 from bankops.batches.states import batches_of
-from bankops.filters import count_of
 from bankops.pages import Request, form_data, page, posted, posted_number, show
 from bankops.records.findings import Severity
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 from mandates.finding import action_of, is_uob, scope_of
 from mandates.formats.scb_mandate.codes import ACTIONS, CANCEL
@@ -114,7 +114,7 @@ def cancel_page(request: Request, mandate_id: int) -> HttpResponse:
         if not errors:
             batch = drafting.open_draft(request.user, mandate.profile, kind)
             row = request_for(terms, mandate, CANCEL, form.texts())
-            drafting.add_row(batch.pk, request.user, row, form.cleaned_data["token"])
+            row_edits.add_row(batch.pk, request.user, row, form.cleaned_data["token"])
             messages.success(request, "The cancellation is in this draft. Submit it for approval.")
             return redirect(batch)
     return show(

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from functools import partial
 
 from bankops.access.models import User
-from bankops.batches import drafting
+from bankops.batches import row_edits
 from bankops.batches.kinds import Terms
 from bankops.batches.models import Batch, State
 from bankops.records.fields import Flag, Refusal
@@ -81,7 +81,7 @@ def deadline(terms: Terms, batch: Batch) -> Mapping[str, object]:
 def move_starts(batch: Batch, user: User, version: int) -> int:
     tomorrow = (batch.profile.today() + timedelta(1)).isoformat()
     words = f"Moved past start dates, and any first value date before then, to {tomorrow}"
-    return drafting.change_rows(batch.pk, user, version, partial(_move, tomorrow), words)
+    return row_edits.change_rows(batch.pk, user, version, partial(_move, tomorrow), words)
 
 
 def _move(tomorrow: str, terms: Terms, row: Row) -> bool:

@@ -5,7 +5,8 @@ from django.contrib.admin.views.main import SEARCH_VAR
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
-from bankops.batches.admin import ListedAdmin, OwnProfiles, RowsAdmin
+from bankops.batches.admin import ListedAdmin
+from bankops.batches.row_lists import OwnProfiles, RowsAdmin
 from bankops.lists import person
 from bankops.navigation import Section, add_link
 from payments.formats.uob.banks import directory

@@ -25,7 +25,16 @@ FILE_COMMANDS = {
     "reconcile": f"sent returned --by-order {COMMON_FLAGS}",
     "template": f"--out --overwrite {COMMON_FLAGS}",
 }
-APPLICATION_COMMANDS = ["demo", "serve", "worker", "backup", "restore", "verify-audit"]
+APPLICATION_COMMANDS = [
+    "demo",
+    "serve",
+    "worker",
+    "backup",
+    "restore",
+    "verify-audit",
+    "rotate-keys",
+    "reset-second-factor",
+]
 
 BANK_FILES = """
 write(format_name, settings, rows, *, today)

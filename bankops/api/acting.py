@@ -27,7 +27,7 @@ def find_batch(request: Call, batch_id: int) -> Batch:
 
 def lock_draft(request: Call, batch_id: int, version: int) -> Batch:
     """So that it is still that draft when the service takes over."""
-    batch = Batch.objects.select_for_update().get(pk=find_batch(request, batch_id).pk)
+    batch = Batch.objects.select_for_update(no_key=True).get(pk=find_batch(request, batch_id).pk)
     require_draft(batch, version)
     return batch
 

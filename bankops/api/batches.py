@@ -14,7 +14,7 @@ from bankops.api.root import FAILURES, MOST_FINDINGS, Call, api
 from bankops.batches import attachments, cancelling, drafting, review
 from bankops.batches.kinds import Terms, terms_of
 from bankops.records.findings import Severity
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 from bankops.refusal import Refused
 
 _KEY = {

@@ -17,10 +17,10 @@ from bankops.audit.trail import record
 from bankops.batches.models import Batch
 from bankops.batches.states import moved
 from bankops.encryption import vault
-from bankops.filters import count_of
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
 from bankops.navigation import Notice, on_home_page
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 MINUTES_BETWEEN_TRIES = (1, 5, 15, 60, 180, 360, 720, 1440)

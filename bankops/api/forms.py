@@ -8,7 +8,7 @@ from bankops.api.posting import check_url
 from bankops.api.tokens import MOST_DAYS
 from bankops.batches.models import BankProfile
 from bankops.forms import PlainForm, tick_boxes
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 from bankops.refusal import Refused
 
 

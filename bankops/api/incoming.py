@@ -8,7 +8,8 @@ from bankops.api.models import Token
 from bankops.batches.kinds import Terms, kinds_for
 from bankops.records.fields import Field, Identifier, Text
 from bankops.records.findings import Finding, Severity, has_errors
-from bankops.records.rows import Row, error, mask_numbers
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import Row, error
 from bankops.records.table import Table
 from bankops.sheets.texts import read_texts
 

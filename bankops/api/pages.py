@@ -12,9 +12,9 @@ from bankops.api.forms import TokenForm, WebhookForm
 from bankops.api.models import Delivery, Webhook
 from bankops.api.routes import api_routes
 from bankops.api.webhooks import WEBHOOKS, show_secret
-from bankops.approvals.master_data import one
+from bankops.approvals.editing import ask_second_person, revision_seen
 from bankops.navigation import Section, add_link
-from bankops.pages import Request, form_data, page, posted, posted_number, proposed, show
+from bankops.pages import Request, form_data, page, posted, posted_number, show
 
 add_link(Section.SETUP, "API tokens", "key", "tokens", (Role.MAKER, *OVERSEERS))
 add_link(Section.SETUP, "Webhooks", "webhook", "webhooks", (Role.ADMINISTRATOR,))
@@ -77,11 +77,11 @@ def webhook_page(request: Request, webhook_id: int) -> HttpResponse:
 def edit_page(request: Request, webhook_id: int | None = None) -> HttpResponse:
     webhook = Webhook() if webhook_id is None else get_object_or_404(Webhook, pk=webhook_id)
     form = WebhookForm(webhook, form_data(request))
-    revision = posted_number(request, "revision") if request.POST else webhook.revision
-    if form.is_valid():
-        return proposed(request, WEBHOOKS.request(request.user, one(webhook, revision, form.cleaned_data)))
+    values = form.cleaned_data if form.is_valid() else None
+    if response := ask_second_person(request, WEBHOOKS, webhook, values):
+        return response
     title = f"Edit webhook {webhook}" if webhook.pk else "New webhook"
-    return show(request, "listed/form.html", title, form=form, revision=revision)
+    return show(request, "listed/form.html", title, form=form, revision=revision_seen(request, webhook))
 
 
 urlpatterns = [

@@ -22,7 +22,7 @@ from bankops.api import schemas, tokens
 from bankops.api.errors import STATUSES, ApiError, invalid
 from bankops.api.models import Token
 from bankops.records.findings import Finding, Severity
-from bankops.records.rows import mask_numbers
+from bankops.records.masking import mask_numbers
 from bankops.refusal import Refused
 from bankops.sheets.limits import MOST_BYTES
 

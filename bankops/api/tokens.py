@@ -63,12 +63,12 @@ def revoke(token_id: int, user: User) -> None:
 
 
 @receiver(login_reset)
-def _end_with_login(person: User, by: User, **_: Any) -> None:
+def _end_with_login(person: User, by: User | None, **_: Any) -> None:
     for token in Token.objects.filter(user=person, revoked_at=None):
         _end(token, by, ", whose login was reset or closed")
 
 
-def _end(token: Token, user: User, why: str = "") -> None:
+def _end(token: Token, user: User | None, why: str = "") -> None:
     Token.objects.filter(pk=token.pk).update(revoked_at=timezone.now())
     record(user, "token-revoked", f"Revoked {token} of {token.user}{why}.")
 

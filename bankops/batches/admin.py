@@ -1,35 +1,28 @@
-"""The lists of batches and profiles, and the base for each app's list of rows."""
+"""The lists of batches, answers, profiles and other master data."""
 
-from datetime import date
-from decimal import Decimal
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html
 
 from bankops.access.models import OPERATORS, OVERSEERS, Role
 from bankops.approvals.listed import Listed
 from bankops.approvals.proposals import action_named
 from bankops.batches.answers.receiving import answers_of
-from bankops.batches.kinds import kind_named
 from bankops.batches.models import (
     ApproverGroup,
     BankProfile,
     Batch,
-    BatchRow,
     Holiday,
     ReturnedFile,
-    RowStatus,
-    State,
 )
 from bankops.batches.pages.profiles import profiles_of
-from bankops.batches.row_search import AMOUNT_AS_NUMBER, stored_forms_of
+from bankops.batches.row_lists import OwnProfiles
 from bankops.batches.states import batches_of
-from bankops.filters import moment, money, totals
-from bankops.lists import ListAdmin, LongList, badge, person
+from bankops.filters import moment, totals
+from bankops.lists import ListAdmin, badge, figure, person
 from bankops.navigation import Section, add_link
 
 add_link(Section.WORK, "New batch", "add_circle", "batch-choose", [Role.MAKER])
@@ -38,46 +31,6 @@ add_link(Section.WORK, "The bank's answers", "move_to_inbox", "answers")
 add_link(Section.SETUP, "Bank profiles", "account_balance", "admin:batches_bankprofile_changelist")
 add_link(Section.SETUP, "Approver groups", "groups", "admin:batches_approvergroup_changelist", OVERSEERS)
 add_link(Section.SETUP, "Holidays", "event_busy", "admin:batches_holiday_changelist")
-
-
-def _own_profiles(request: HttpRequest) -> list[Any]:
-    return list(BankProfile.objects.filter(pk__in=person(request).profile_ids()).values_list("pk", "name"))
-
-
-class OwnProfiles(admin.RelatedFieldListFilter):
-    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[Any]:
-        return _own_profiles(request)
-
-    def has_output(self) -> bool:
-        return True
-
-
-class _OfBatch(admin.SimpleListFilter):
-    """By a subquery: after a join, SQLite would sort every row to show the first fifty."""
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[BatchRow]) -> QuerySet[BatchRow]:
-        if self.value() is None:
-            return queryset
-        chosen = [key for key, _ in self.lookup_choices if str(key) == self.value()]
-        return queryset.filter(batch__in=Batch.objects.filter(**{f"{self.parameter_name}__in": chosen}))
-
-
-class _StateOfBatch(_OfBatch):
-    title = parameter_name = "state"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[Any]:
-        return State.choices
-
-
-class _ProfileOfBatch(_OfBatch):
-    title, parameter_name = "bank profile", "profile"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[Any]:
-        return _own_profiles(request)
-
-
-def figure(text: str) -> str:
-    return format_html('<span class="figure">{}</span>', text)
 
 
 @admin.register(Batch)
@@ -204,81 +157,3 @@ class ApproverGroupAdmin(ListAdmin):
 
     def people(self, group: ApproverGroup) -> str:
         return ", ".join(map(str, group.members.all()))
-
-
-class RowsAdmin(ListAdmin):
-    """Register it for a proxy of `BatchRow`."""
-
-    kinds: ClassVar[tuple[str, ...]]
-    search_rank = 1
-    exported = (
-        "who",
-        "account",
-        "reference",
-        "currency",
-        "as_number",
-        "outcome",
-        "reason",
-        "sent_on",
-        "in_batch",
-    )
-    list_display = ("who", "account", "reference", "sum", "outcome", "reason", "sent", "in_batch")
-    list_filter = ("status", _StateOfBatch, _ProfileOfBatch)
-    list_select_related = ("batch__profile",)
-    search_fields = ("name", "account__exact", "reference__exact", "amount__exact")
-    search_help_text = "Name, account, reference or amount"
-    ordering = ("-batch_id", "-number")  # as the indexes have them
-    changelist = LongList
-    empty_value_display = ""
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[BatchRow]:
-        rows: QuerySet[BatchRow] = (
-            super().get_queryset(request).select_related("batch__profile").defer("content")
-        )
-        return rows.filter(batch__in=batches_of(person(request)).filter(kind__in=self.kinds))
-
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[BatchRow], search_term: str
-    ) -> tuple[QuerySet[BatchRow], bool]:
-        # Apart from the list's own conditions, which on both sides of an OR would cost the index.
-        every = self.model._default_manager.all()
-        found, has_repeats = super().get_search_results(request, every, search_term)
-        if amounts := stored_forms_of(search_term):
-            found |= every.filter(amount__in=amounts)
-        return queryset & found, has_repeats
-
-    def newest(self, records: QuerySet[BatchRow], count: int) -> list[BatchRow]:
-        ids = list(records.values_list("pk", flat=True)[:count])  # an index alone can give these
-        found = self.model._default_manager.filter(pk__in=ids).select_related("batch__profile")
-        return list(found.order_by(*self.ordering))
-
-    @admin.display(description="Name", ordering="name")
-    def who(self, row: BatchRow) -> str:
-        return row.name or f"Row {row.number}"
-
-    @admin.display(description="Amount")
-    def as_number(self, row: BatchRow) -> Decimal | None:
-        return Decimal(row.amount) if row.amount else None
-
-    @admin.display(description="Amount", ordering=AMOUNT_AS_NUMBER)
-    def sum(self, row: BatchRow) -> str:
-        return figure(money(row.amount, row.currency))
-
-    @admin.display(ordering="status")
-    def outcome(self, row: BatchRow) -> str:
-        if not row.status:
-            return badge(row.batch.get_state_display(), "")
-        return badge(kind_named(row.batch.kind).outcome_in_words(row), row.tone)
-
-    @admin.display(description="Sent")
-    def sent_on(self, row: BatchRow) -> date | None:
-        return None if row.status == RowStatus.LEFT_OUT else row.batch.sent_on
-
-    @admin.display(description="Sent")
-    def sent(self, row: BatchRow) -> str:
-        day = self.sent_on(row)
-        return format_html('<span class="tight">{}</span>', f"{day:%d %b %Y}" if day else "")
-
-    @admin.display(description="Batch", ordering="batch_id")
-    def in_batch(self, row: BatchRow) -> str:
-        return format_html('<a class="link" href="{}">{}</a>', row.batch.get_absolute_url(), row.batch_id)

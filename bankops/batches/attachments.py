@@ -13,9 +13,10 @@ from bankops import bulk
 from bankops.batches.kinds import Terms
 from bankops.batches.models import Attachment, Batch
 from bankops.encryption import files, vault
-from bankops.filters import count_of
 from bankops.records.findings import Finding, Severity
-from bankops.records.rows import Row, error, finding, mask_numbers
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import Row, error, finding
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 MOST_BYTES = 10**7

@@ -1,24 +1,19 @@
 """Everything that a batch is held to."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
 from itertools import chain
-
-from django.db.models import Q
-from django.utils import timezone
 
 from bankops.batches import attachments, claims, finding_store, row_store
 from bankops.batches.attempts import unsafe_retries
 from bankops.batches.kinds import Terms
-from bankops.batches.models import FLAG, Batch, BatchRow, State
+from bankops.batches.models import FLAG, Batch
+from bankops.batches.repeats import same_sheet
 from bankops.batches.sheet_terms import outdated
 from bankops.batches.tallies import refresh_tally
-from bankops.filters import count_of
 from bankops.records.checking import Progress, RowChecker, check_rows, no_progress
 from bankops.records.findings import Finding, Severity, fault
 from bankops.records.rows import Row
-
-RECENT = timedelta(13)  # just short of a fortnight, so that a regular run is not its own duplicate
+from bankops.records.wording import count_of
 
 
 def check_all(
@@ -100,7 +95,7 @@ def renew_flags(batch: Batch, terms: Terms, rows: Sequence[Row]) -> bool:
 
 
 def _flags(batch: Batch, terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
-    yield from _same_sheet(batch)
+    yield from same_sheet(batch)
     for hooks in terms.hooks:
         yield from hooks.flags(terms, rows)
 
@@ -108,29 +103,3 @@ def _flags(batch: Batch, terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]
 def in_words(found: Sequence[Finding]) -> str:
     first = f"{found[0].place}: {found[0].message}" if found[0].row else found[0].message
     return f"{first} And {count_of(len(found) - 1, 'more error')}." if len(found) > 1 else first
-
-
-def within(span: timedelta) -> Q:
-    """Batches that were started or sent so lately, or are on their way."""
-    since, on_their_way = timezone.now() - span, (State.AWAITING, State.APPROVED, State.FILE_READY)
-    return Q(created_at__gte=since) | Q(sent_at__gte=since) | Q(state__in=on_their_way)
-
-
-def _same_sheet(batch: Batch) -> Iterator[Finding]:
-    if not batch.sheet:
-        return
-    twins = Batch.objects.filter(within(RECENT), sheet__sha256=batch.sheet.sha256, kind=batch.kind)
-    twins = twins.exclude(pk=batch.pk)
-    if batch.part:  # the other parts of one upload are no repeat
-        twins = twins.exclude(sheet=batch.sheet)
-    is_live = ~Q(state=State.CANCELLED) | ~Q(alarm="")
-    moved_from_cancelled = BatchRow.objects.filter(
-        retry_of__batch__in=twins.exclude(is_live), is_withdrawn=False
-    )
-    has_its_rows = Q(pk__in=twins.filter(is_live)) | Q(pk__in=moved_from_cancelled.values("batch"))
-    holders = Batch.objects.filter(has_its_rows).exclude(pk=batch.pk).order_by("pk")[:10]
-    if listed := [f"batch {each.pk} ({each.get_state_display()})" for each in holders]:
-        message = (
-            f"Rows of the very same sheet are in {', '.join(listed)}. Make sure that none is sent twice."
-        )
-        yield Finding(Severity.WARNING, f"{FLAG}same-sheet", message)

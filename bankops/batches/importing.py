@@ -16,14 +16,14 @@ from bankops.batches.splitting import split_if_too_large
 from bankops.batches.states import locked, log
 from bankops.batches.tallies import refresh_tally
 from bankops.encryption import files
-from bankops.filters import count_of
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
 from bankops.records.checking import Progress
 from bankops.records.collector import collector_paused
 from bankops.records.findings import Severity
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 from bankops.records.settings import clean_settings
+from bankops.records.wording import count_of
 from bankops.sheets.options import SHEET_SETTINGS, SheetOptions, sheet_options
 from bankops.sheets.reading import SheetReading
 
@@ -146,10 +146,6 @@ def profile_sheet_options(profile: BankProfile, choices: Mapping[str, Any]) -> S
     return sheet_options(settings, choices.get("columns", {}), choices.get("defaults", {}))
 
 
-def describe_columns(reading: SheetReading) -> list[dict[str, Any]]:
-    return columns_to_store(reading, mask_secrets)
-
-
 def _describe(reading: SheetReading, terms: Terms) -> Mapping[str, Any]:
     origins = {terms.table.key: reading.rows[0].origin} if reading.rows else {}
     if terms.table.children:
@@ -158,7 +154,7 @@ def _describe(reading: SheetReading, terms: Terms) -> Mapping[str, Any]:
         "question": reading.question,
         "worksheet": reading.worksheet,
         "worksheets": reading.worksheets,
-        "columns": describe_columns(reading),
+        "columns": columns_to_store(reading, mask_secrets),
         "under": read_under(terms),
         "taken": len(reading.rows),
         "last_row": max((row.number or 0 for row in reading.rows), default=0),

@@ -9,7 +9,7 @@ from bankops import bulk
 from bankops.batches.models import BankProfile, SheetMapping
 from bankops.records.checking import Progress, no_progress
 from bankops.records.findings import Finding, Severity
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 from bankops.records.table import Table
 from bankops.sheets.headings import heading_signature
 from bankops.sheets.options import SheetOptions

@@ -5,10 +5,11 @@ from django.conf import settings
 from bankops.access.models import User
 from bankops.batches.models import Batch, State
 from bankops.batches.policies import eligible, policy_of
-from bankops.filters import count_of, totals
+from bankops.filters import totals
 from bankops.jobs.queue import enqueue, task
 from bankops.jobs.running import Attempt
 from bankops.mail import mail_each
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 

@@ -11,8 +11,8 @@ from bankops.approvals import policy as rules
 from bankops.approvals.master_data import MasterData, yes_or_no
 from bankops.approvals.signing import OWN_BATCH, maker_ids
 from bankops.batches.models import ApproverGroup, BankProfile, Batch, Policy
-from bankops.filters import count_of
 from bankops.records.money import display
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 

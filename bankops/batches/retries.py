@@ -13,10 +13,10 @@ from bankops.batches.importing import check_again
 from bankops.batches.kinds import Terms, terms_of
 from bankops.batches.models import Batch, BatchRow, RowStatus, State
 from bankops.batches.states import changing, log
-from bankops.filters import count_of
 from bankops.records.fields import Unique
 from bankops.records.rows import Row
 from bankops.records.table import Table
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 CANCELLED = "cancelled"

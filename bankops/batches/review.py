@@ -15,9 +15,10 @@ from bankops.batches.notifying import tell_checkers
 from bankops.batches.states import changing, log, move
 from bankops.batches.tallies import refresh_tally
 from bankops.batches.writing import write_later
-from bankops.filters import count_of, totals
+from bankops.filters import totals
 from bankops.records.collector import collector_paused
 from bankops.records.rows import Row
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 

@@ -18,7 +18,8 @@ from bankops import bulk
 from bankops.batches.kinds import Terms
 from bankops.batches.models import Batch, BatchRow, RowStatus
 from bankops.encryption import vault
-from bankops.records.rows import NOWHERE, Origin, Row, mask, mask_numbers
+from bankops.records.masking import mask, mask_numbers
+from bankops.records.rows import NOWHERE, Origin, Row
 from bankops.records.table import Table
 
 Content = dict[str, Any]

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from django.db import transaction
 from django.db.models import QuerySet
 from django.dispatch import Signal
 
 from bankops.access.models import Role, User
-from bankops.audit.trail import Change, record
+from bankops.audit.trail import Change, audited_transaction, record
 from bankops.batches.models import Batch, State
 from bankops.refusal import Refused
 
@@ -42,8 +41,8 @@ def require(user: User, profile_id: int, roles: Sequence[Role]) -> None:
 @contextmanager
 def locked(batch_id: int) -> Iterator[Batch]:
     """The batch as it is now, which no one else can change until the block has saved it."""
-    with transaction.atomic():
-        batch = Batch.objects.select_for_update().get(pk=batch_id)
+    with audited_transaction():
+        batch = Batch.objects.select_for_update(no_key=True).get(pk=batch_id)
         yield batch
         batch.version += 1
         batch.save()

@@ -25,6 +25,8 @@ _APPLICATION_COMMANDS = {
     "backup": "back up the database and the stored files",
     "restore": "restore a backup into an empty installation",
     "verify-audit": "look for tampering with the audit trail and the stored files",
+    "rotate-keys": "make a new master key, and seal what is stored with it",
+    "reset-second-factor": "let a person who has lost their second factor set up a new one",
 }
 
 

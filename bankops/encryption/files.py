@@ -12,7 +12,7 @@ from django.core.files.storage import default_storage
 
 from bankops.encryption.keys import current_key, key_with_id
 from bankops.encryption.models import StoredFile
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 from bankops.refusal import Refused
 
 _CHUNK = 1 << 20

@@ -16,7 +16,7 @@ from django.utils import timezone
 from bankops.audit.trail import audited_transaction
 from bankops.jobs.models import Job
 from bankops.records.checking import Progress
-from bankops.records.rows import mask_numbers
+from bankops.records.masking import mask_numbers
 from bankops.refusal import Refused
 
 MOST_ATTEMPTS = 60

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 
 from bankops.access.models import OPERATORS, Role
-from bankops.approvals.master_data import one
+from bankops.approvals.editing import ask_second_person, revision_seen
 from bankops.audit.trail import record
 from bankops.batches.pages.profiles import profiles_of
 from bankops.batches.states import batches_of, require
@@ -49,11 +49,12 @@ def link_page(request: Request, profile_id: int) -> HttpResponse:
 def edit_page(request: Request, profile_id: int) -> HttpResponse:
     link = _link(request, profile_id)
     form = LinkForm(link, form_data(request))
-    revision = posted_number(request, "revision") if request.POST else link.revision
-    with transaction.atomic():  # a refused request leaves no secret behind
-        if values := form.values():
-            return proposed(request, LINKS.request(request.user, one(link, revision, values)))
-    return show(request, "link/form.html", f"Change the bank link {link}", form=form, revision=revision)
+    with transaction.atomic():
+        if response := ask_second_person(request, LINKS, link, form.values()):
+            return response
+        transaction.set_rollback(True)  # a refused request leaves no secret behind
+    title = f"Change the bank link {link}"
+    return show(request, "link/form.html", title, form=form, revision=revision_seen(request, link))
 
 
 @page(*OPERATORS, Role.ADMINISTRATOR, post_only=True)

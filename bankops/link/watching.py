@@ -12,7 +12,7 @@ from bankops.link.collecting import SETTLING, collect
 from bankops.link.concerns import mail_concerns
 from bankops.link.models import Arrival, Link, Watch
 from bankops.link.places import LoginRefused, in_words
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 from bankops.refusal import Refused
 
 _AFTER_REFUSED_LOGIN = timedelta(hours=1)

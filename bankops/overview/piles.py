@@ -13,8 +13,8 @@ from bankops.batches.models import Batch, BatchRow, RowStatus, State
 from bankops.batches.policies import why_not_after
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
 from bankops.batches.states import batches_of
-from bankops.filters import count_of
 from bankops.jobs.models import Job
+from bankops.records.wording import count_of
 
 MOST_LISTED = 15
 

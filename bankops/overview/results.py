@@ -11,7 +11,8 @@ from bankops.batches.kinds import Terms, terms_of
 from bankops.batches.models import Batch
 from bankops.encryption import files
 from bankops.records.fields import Field
-from bankops.records.rows import Row, mask_numbers, mask_secrets
+from bankops.records.masking import mask_numbers, mask_secrets
+from bankops.records.rows import Row
 from bankops.sheets.cells import Cell, position, shown
 from bankops.sheets.workbooks import open_workbook
 from bankops.sheets.writing import Value, table_as_xlsx, typed_values

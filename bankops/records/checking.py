@@ -6,7 +6,8 @@ from dataclasses import replace
 from bankops.records.cleaning import Cleaner, refuse
 from bankops.records.fields import Amount, Code, Field, Refusal, Unique
 from bankops.records.findings import Finding, fault
-from bankops.records.rows import Filling, Row, Settings, Values, error, mask_numbers, warning
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import Filling, Row, Settings, Values, error, warning
 from bankops.records.table import Table
 
 Progress = Callable[[int, int], None]

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from bankops.records.findings import Finding, Severity
-from bankops.records.rows import finding, mask_numbers
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import finding
 from bankops.sheets.cells import Cell, letter, plain
 from bankops.sheets.guessing import guess_fields
 from bankops.sheets.layout import Layout

@@ -8,7 +8,8 @@ from bankops.records.checking import Progress, no_progress
 from bankops.records.collector import collector_paused
 from bankops.records.fields import Field, Remark
 from bankops.records.findings import Finding, Severity, fault, has_errors
-from bankops.records.rows import Row, mask_numbers
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import Row
 from bankops.records.table import Table
 from bankops.sheets.children import attach_lines, link_field
 from bankops.sheets.columns import Column, column_remarks, describe_columns, mapping_faults

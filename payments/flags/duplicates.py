@@ -6,9 +6,9 @@ from datetime import timedelta
 from django.db.models import Q, QuerySet
 
 from bankops import bulk
-from bankops.batches.checks import RECENT, within
 from bankops.batches.kinds import Terms
 from bankops.batches.models import FAILURES, FLAG, Batch, BatchRow, RowStatus, State
+from bankops.batches.repeats import RECENT, within
 from bankops.records.findings import Finding, Severity
 from payments.flags.payment import Payment
 from payments.history import PayeeKey, payee_key

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 
 from bankops.records.findings import Finding, Severity
+from bankops.records.masking import mask
 from bankops.records.money import display
-from bankops.records.rows import mask
 from payments import history
 from payments.flags.payment import Payment
 from payments.history import Past, PayeeKey

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from aadhaar_mapper.models import Consent, Mapping
@@ -87,7 +89,9 @@ def test_the_field_that_an_action_needs_is_not_folded_away(office, draft, action
     office.written(draft({"State": "active"}, of=kind_named("mapper-corrections")))
     address = f"{Mapping.objects.get().get_absolute_url()}request/"
     page = client_of(office.maker).post(address, {"action": action}, follow=True).text
-    assert page.index(f'name="{key}"') < page.index('<details class="group"')
+    folded = re.findall(r'<details class="group".*?</details>', page, re.S)
+    assert f'name="{key}"' in page
+    assert not [group for group in folded if f'name="{key}"' in group]
 
 
 def test_a_request_for_a_number_that_is_not_on_record_says_why_it_lacks_a_consent_date(draft, ago):

@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from bankops.api import incoming, root
 from bankops.audit.models import Entry
-from bankops.batches import drafting, review, sending
+from bankops.batches import review, row_edits, sending
 from bankops.batches.kinds import kinds_for
 from bankops.batches.models import Batch
 from bankops.refusal import Refused
@@ -215,7 +215,7 @@ def test_a_fault_leaves_neither_batch_nor_key(system, monkeypatch):
 def test_a_persons_change_is_not_submitted_unseen(office, system):
     made = system.create().json()
     row = Batch.objects.get().rows.first()
-    drafting.remove_row(made["id"], office.maker, row.pk, row.revision)
+    row_edits.remove_row(made["id"], office.maker, row.pk, row.revision)
     response = system.post(f"/batches/{made['id']}/submit", {"version": made["version"]})
     assert refusal(response) == (409, "stale-version")
 

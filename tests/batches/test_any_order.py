@@ -10,7 +10,7 @@ import pytest
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import decide
 from bankops.audit import chain
-from bankops.batches import cancelling, drafting, retries, review, sending
+from bankops.batches import cancelling, retries, review, row_edits, sending
 from bankops.batches.answers import confirming, receiving
 from bankops.batches.models import BankFile, Batch, BatchRow
 from bankops.jobs.models import Job
@@ -37,7 +37,7 @@ class Walk:
 
     def remove_a_row(self, batch):
         if row := batch.rows.first():
-            drafting.remove_row(batch.pk, self.office.maker, row.pk, row.revision)
+            row_edits.remove_row(batch.pk, self.office.maker, row.pk, row.revision)
 
     def approve(self, batch):
         review.approve(batch.pk, self.office.checker, batch.version)

@@ -3,7 +3,7 @@ import uuid
 import pytest
 
 from bankops.audit.models import Entry
-from bankops.batches import drafting, review
+from bankops.batches import drafting, review, row_edits
 from bankops.batches.kinds import kind_named, terms_of
 from bankops.batches.models import Batch
 from bankops.encryption import files
@@ -47,7 +47,7 @@ def test_editing_a_faulty_row_clears_its_findings_and_is_audited(office):
     batch = office.draft(sheet(FAULTY))
     row = batch.rows.get(number=3)
 
-    drafting.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
+    row_edits.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
 
     assert (found(batch), fresh(batch).tally["all"]["totals"]) == ([], {"SGD": "24.99"})
     assert ["Account number", "836203588395", "0123456789"] in Entry.objects.get(action="row-changed").changes
@@ -60,7 +60,7 @@ def test_editing_one_row_keeps_the_findings_and_made_references_of_the_others(of
     before = found(batch), found(batch, "note"), rows_of(batch)[0]["end_to_end_id"]
     row = batch.rows.get(number=4)
 
-    drafting.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
+    row_edits.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
 
     assert before[0]
     assert before[1]
@@ -70,9 +70,9 @@ def test_editing_one_row_keeps_the_findings_and_made_references_of_the_others(of
 def test_a_row_edited_by_someone_else_meanwhile_is_not_overwritten(office):
     batch = office.draft()
     row = batch.rows.get(number=2)
-    drafting.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
+    row_edits.change_row(batch.pk, office.maker, row.pk, row.revision, typed(batch))
     with pytest.raises(Refused, match="changed after you opened it"):
-        drafting.remove_row(batch.pk, office.maker, row.pk, row.revision)
+        row_edits.remove_row(batch.pk, office.maker, row.pk, row.revision)
 
 
 def test_a_double_click_adds_one_row_and_one_batch(office):
@@ -83,14 +83,14 @@ def test_a_double_click_adds_one_row_and_one_batch(office):
     )
     token = uuid.uuid4()
     for _ in range(2):
-        drafting.add_row(first.pk, office.maker, typed(first), token)
+        row_edits.add_row(first.pk, office.maker, typed(first), token)
     assert (first, Batch.objects.count(), fresh(first).row_count) == (second, 1, 1)
 
 
 def test_a_faulty_typed_row_is_not_stored(office):
     batch = office.draft("")
     with pytest.raises(Refused, match="amount of zero"):
-        drafting.add_row(batch.pk, office.maker, typed(batch, TYPED | {"amount": "0"}))
+        row_edits.add_row(batch.pk, office.maker, typed(batch, TYPED | {"amount": "0"}))
     assert not batch.rows.exists()
 
 
@@ -139,7 +139,7 @@ def test_a_wrong_file_costs_no_rows_and_blocks_submission_until_discarded(office
 
 def test_a_total_that_disagrees_cannot_be_edited_away(office):
     batch = office.draft(sheet([*PAYEES, ("Total", "", "", "9999.00", "")]))
-    drafting.add_row(batch.pk, office.maker, typed(batch))
+    row_edits.add_row(batch.pk, office.maker, typed(batch))
     assert [(finding.row, finding.owner) for finding in batch.findings.filter(severity="error")] == [
         (5, None)
     ]
@@ -175,7 +175,7 @@ def test_rows_over_the_formats_cap_are_split_into_batches_once_they_have_no_erro
     assert Batch.objects.count() == 1
     row = batch.rows.get(number=5)
 
-    drafting.remove_row(batch.pk, office.maker, row.pk, row.revision)
+    row_edits.remove_row(batch.pk, office.maker, row.pk, row.revision)
 
     first, second = Batch.objects.order_by("pk")
     assert [each.tally["all"]["totals"]["SGD"] for each in (first, second)] == ["1219.99", "7.30"]
@@ -217,15 +217,15 @@ def test_every_part_has_the_warnings_on_a_whole_column(office, monkeypatch):
 def test_a_warning_on_a_whole_column_outlasts_the_row_that_it_names(office):
     batch = office.draft(with_accounts_in_number_cells())
     named = batch.rows.get(number=batch.findings.get(code="leading-zeros").row)
-    drafting.remove_row(batch.pk, office.maker, named.pk, named.revision)
+    row_edits.remove_row(batch.pk, office.maker, named.pk, named.revision)
     assert batch.findings.filter(code="leading-zeros").exists()
 
 
 def test_a_row_typed_in_never_takes_the_number_of_a_removed_row_of_the_sheet(office):
     batch = office.draft()
     last, (*_, entered) = batch.rows.get(number=4), rows_of(batch, as_entered=True)
-    drafting.remove_row(batch.pk, office.maker, last.pk, last.revision)
-    drafting.add_row(batch.pk, office.maker, entered)
+    row_edits.remove_row(batch.pk, office.maker, last.pk, last.revision)
+    row_edits.add_row(batch.pk, office.maker, entered)
     assert [row.number for row in rows_of(batch)] == [2, 3, 5]
 
 
@@ -246,7 +246,7 @@ def test_amounts_read_in_one_currency_are_not_sent_in_another(office, is_edited)
     )
     assert found(batch) == []
     if is_edited:
-        drafting.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
+        row_edits.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
 
     drafting.change_settings(
         batch.pk, office.maker, fresh(batch).version, "", batch.settings | {"currency": "USD"}
@@ -260,7 +260,7 @@ def test_settings_that_need_an_unread_column_of_an_edited_sheet_say_so(office):
     batch = office.draft(
         sheet([(*payee, "ap@example.com") for payee in PAYEES], (*HEADINGS, "Email address"))
     )
-    drafting.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
+    row_edits.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
     drafting.change_settings(
         batch.pk, office.maker, fresh(batch).version, "", batch.settings | {"advice": "true"}
     )

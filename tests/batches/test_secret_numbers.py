@@ -3,7 +3,7 @@ import io
 import openpyxl
 from django.apps import apps
 
-from bankops.batches import drafting, sending
+from bankops.batches import drafting, row_edits, sending
 from tests.office import client_of, fresh, sheet
 
 CARD, MISTYPED, SLIPPED = "5555555555554444", "4111111111111112", "4012888888881881"
@@ -64,7 +64,7 @@ def test_a_card_sheet_on_the_wrong_profile_or_under_new_settings_leaks_nothing(o
     content = sheet([("10.00", CARD, "Meera Iyer")] * 2, HEADINGS)
     office.draft(content)
     batch = office.draft(content, profile=profile, kind="credit-card")
-    drafting.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
+    row_edits.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
     drafting.change_settings(
         batch.pk, office.maker, fresh(batch).version, "", batch.settings | {"kind": "domestic"}
     )

@@ -4,7 +4,7 @@ from django.db import IntegrityError
 from bankops.approvals.models import Participant, Proposal
 from bankops.approvals.proposals import decide
 from bankops.audit.models import Entry
-from bankops.batches import cancelling, drafting, retries, review, sending
+from bankops.batches import cancelling, drafting, retries, review, row_edits, sending
 from bankops.encryption import files
 from bankops.refusal import Refused
 from tests.office import CLOSED, PAID, fresh, sheet, statuses
@@ -40,7 +40,7 @@ def test_its_submitter_cannot_approve(office, both):
 def test_anyone_who_edited_it_cannot_approve(office, both, edit):
     batch = office.draft()
     if edit == "row":
-        drafting.remove_row(batch.pk, both, batch.rows.first().pk, 0)
+        row_edits.remove_row(batch.pk, both, batch.rows.first().pk, 0)
     elif edit == "settings":
         drafting.change_settings(batch.pk, both, batch.version, "Renamed", batch.settings)
     else:
@@ -70,7 +70,7 @@ def test_only_a_checker_of_the_profile_approves(office):
 def test_a_page_from_before_a_change_approves_nothing(office):
     seen = office.submitted()
     review.take_back(seen.pk, office.maker)
-    drafting.remove_row(seen.pk, office.maker, seen.rows.first().pk, 0)
+    row_edits.remove_row(seen.pk, office.maker, seen.rows.first().pk, 0)
     office.submitted(seen)
     with pytest.raises(Refused, match="changed after you opened"):
         review.approve(seen.pk, office.checker, seen.version)
@@ -79,7 +79,7 @@ def test_a_page_from_before_a_change_approves_nothing(office):
 def test_a_submitted_batch_cannot_be_edited(office):
     batch = office.submitted()
     with pytest.raises(Refused, match="Awaiting approval"):
-        drafting.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
+        row_edits.remove_row(batch.pk, office.maker, batch.rows.first().pk, 0)
 
 
 def test_rows_left_out_are_not_in_the_file_and_keep_their_reason(office):

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.html import escape
 
 from aadhaar_mapper.formats.npci.samples import made_up_number
-from bankops.batches import deadlines, drafting, sending
+from bankops.batches import deadlines, row_edits, sending
 from bankops.batches.kinds import terms_of
 from bankops.batches.models import Batch, Policy
 from bankops.overview import activity
@@ -133,8 +133,8 @@ def test_the_results_keep_the_columns_that_were_not_sent(office, as_workbook):
     given = [(7, *PAYEES[0], f"Aadhaar {number}"), (8, *PAYEES[1], "=1+1"), (9, *PAYEES[2], "")]
     batch = office.draft(table_as_xlsx("Pay", headings, given) if as_workbook else sheet(given, headings))
     last, (*_, entered) = batch.rows.get(number=4), rows_of(batch, as_entered=True)
-    drafting.remove_row(batch.pk, office.maker, last.pk, last.revision)
-    drafting.add_row(batch.pk, office.maker, entered)
+    row_edits.remove_row(batch.pk, office.maker, last.pk, last.revision)
+    row_edits.add_row(batch.pk, office.maker, entered)
 
     lines = lines_of(client_of(office.maker).get(f"/batch/{batch.pk}/results.xlsx"))
 

@@ -19,8 +19,8 @@ from bankops.records.fields import (
     YesNo,
 )
 from bankops.records.fixed import FixedRecord
+from bankops.records.masking import mask_numbers
 from bankops.records.money import display
-from bankops.records.rows import mask_numbers
 
 NAME = Text("name", "Name", 20)
 AMOUNT = Amount("amount", "Amount", 8, decimals=2, implied_point=True, zero_padded=True)

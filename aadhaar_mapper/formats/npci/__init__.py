@@ -8,7 +8,8 @@ from aadhaar_mapper.formats.npci.settings import SETTINGS, check_settings
 from bankops.records.documents import Document
 from bankops.records.fixed import FixedRecord
 from bankops.records.format import Format, Kind, Summary
-from bankops.records.rows import Row, Settings, mask, mask_numbers
+from bankops.records.masking import mask, mask_numbers
+from bankops.records.rows import Row, Settings
 
 _UPLOAD_START = re.compile(
     rb"""

@@ -9,7 +9,8 @@ from aadhaar_mapper.formats.npci.reasons import explain, reads_as_success
 from bankops.records.answers import Answer, Status
 from bankops.records.documents import Document
 from bankops.records.fields import Identifier, Text
-from bankops.records.rows import Row, mask_numbers
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import Row
 from bankops.records.table import origin_of
 
 

@@ -8,7 +8,8 @@ from aadhaar_mapper.formats.npci.answers import Form
 from aadhaar_mapper.formats.npci.names import FileName
 from bankops.records.answers import Answer, Outcome, Reconciliation, SentFile, Status
 from bankops.records.findings import Finding, Severity, fault, has_errors
-from bankops.records.rows import Row, mask
+from bankops.records.masking import mask
+from bankops.records.rows import Row
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _RESTORE_NAME = "Give it back NPCI's name for it (UID_Response--, then the upload's name), and try again."

@@ -4,7 +4,8 @@ import re
 from typing import NamedTuple
 
 from aadhaar_mapper.mapping_rules import Layout
-from bankops.records.rows import Settings, mask_numbers
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import Settings
 
 # Looser than the names that we write: other programs, browsers and mail have had a hand in these.
 STEM = r"ACH-(AP|CM)-([A-Z0-9]{1,11})-([\w.@ -]{1,60}?)-(\d{8})-(\d{5,6})-MAP"

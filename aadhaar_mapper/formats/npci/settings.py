@@ -7,7 +7,8 @@ from aadhaar_mapper.formats.npci import layout
 from aadhaar_mapper.mapping_rules import Layout
 from bankops.records.fields import Code, Identifier
 from bankops.records.findings import Finding
-from bankops.records.rows import Settings, mask_numbers, warning
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import Settings, warning
 from bankops.records.settings import Scope, Setting, line_ending
 
 BANK_CODE = Identifier(

@@ -11,7 +11,7 @@ from bankops.batches.kinds import announce
 from bankops.batches.models import BatchRow
 from bankops.batches.states import AT_BANK, changing, log
 from bankops.batches.tallies import refresh_tally
-from bankops.filters import count_of
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 _MOST_SHOWN = 500

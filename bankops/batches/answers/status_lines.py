@@ -12,7 +12,8 @@ from bankops.batches.answers.results import Stop, shortened
 from bankops.batches.models import BankProfile, BatchRow, ReturnedFile, RowStatus
 from bankops.encryption import vault
 from bankops.records.answers import Outcome, Status
-from bankops.records.rows import Row, mask, mask_numbers, mask_secrets
+from bankops.records.masking import mask, mask_numbers, mask_secrets
+from bankops.records.rows import Row
 
 
 class _Place(NamedTuple):

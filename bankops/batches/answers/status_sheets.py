@@ -12,7 +12,8 @@ from bankops.records.characters import simplify
 from bankops.records.checking import check_rows
 from bankops.records.fields import Identifier, Text
 from bankops.records.findings import Severity
-from bankops.records.rows import Row, Settings, mask_numbers
+from bankops.records.masking import mask_numbers
+from bankops.records.rows import Row, Settings
 from bankops.records.table import Table
 from bankops.sheets.options import SheetOptions
 

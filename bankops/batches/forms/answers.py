@@ -15,7 +15,7 @@ from bankops.batches.states import batches_of
 from bankops.encryption import vault
 from bankops.forms import PlainForm
 from bankops.records.answers import Status
-from bankops.records.rows import mask, mask_secrets
+from bankops.records.masking import mask, mask_secrets
 
 _RECENT_BATCHES = 200
 _DIGITS = re.compile(r"\d(?:[\W_]{0,3}\d){11,}")

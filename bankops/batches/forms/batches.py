@@ -12,7 +12,7 @@ from bankops.batches.models import BankProfile
 from bankops.encryption import files
 from bankops.encryption.models import StoredFile
 from bankops.forms import PlainForm
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 from bankops.sheets.passwords import WrongPasswordError, is_locked, unlock
 from bankops.sheets.reading import MOST_BYTES
 

@@ -72,7 +72,8 @@ class DeclaredForm(PlainForm):
     def report(self, findings: Iterable[Finding]) -> None:
         for finding in findings:
             if finding.severity is Severity.ERROR:
-                self.add_error(finding.key if finding.key in self.fields else None, finding.message)
+                message = finding.message.replace(f" ({finding.key})", "")  # the key is for settings files
+                self.add_error(finding.key if finding.key in self.fields else None, message)
 
     def groups(self) -> Iterator[Group]:
         """The first is open, and so is any other that holds something to look at."""

@@ -9,8 +9,9 @@ from django.http import QueryDict
 
 from bankops.batches.forms.declared import DeclaredForm
 from bankops.records.fields import Amount, Code, Field, Refusal
+from bankops.records.masking import mask, mask_numbers, mask_secrets
 from bankops.records.money import decimals_of
-from bankops.records.rows import Row, mask, mask_numbers, mask_secrets
+from bankops.records.rows import Row
 from bankops.records.table import Table
 
 _GROUPED_AMOUNT = re.compile(r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d+)?")

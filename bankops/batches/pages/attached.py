@@ -14,10 +14,10 @@ from bankops.batches.models import Batch
 from bankops.batches.pages.common import find_batch, find_draft, show_batch
 from bankops.batches.states import log
 from bankops.encryption import files
-from bankops.filters import count_of
 from bankops.forms import PlainForm
 from bankops.pages import Request, download, form_data, page
 from bankops.records.references import new_reference
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 

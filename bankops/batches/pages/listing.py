@@ -17,7 +17,7 @@ from bankops.batches.pages.common import find_batch
 from bankops.batches.row_search import AMOUNT_AS_NUMBER, stored_forms_of
 from bankops.pages import Request, asked, page, posted
 from bankops.records.findings import Severity
-from bankops.records.rows import mask_numbers
+from bankops.records.masking import mask_numbers
 
 _ROWS_A_PAGE = 50
 _OPTIONAL_COLUMNS = ("method", "name", "bank", "account", "reference", "amount", "status")

@@ -7,7 +7,7 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from bankops.access.models import OPERATORS, Role
-from bankops.batches import drafting, row_store
+from bankops.batches import row_edits, row_store
 from bankops.batches.answers.receiving import record_by_hand
 from bankops.batches.attempts import attempts_at
 from bankops.batches.cancelling import may_be_at_bank
@@ -66,7 +66,7 @@ def add_page(request: Request, batch_id: int) -> HttpResponse:
     if "as_you_go" in request.POST:
         return _said_so_far(form)
     if request.method == "POST" and form.is_valid():
-        drafting.add_row(batch.pk, request.user, form.row(), form.token)
+        row_edits.add_row(batch.pk, request.user, form.row(), form.token)
         return _saved(request, batch, form)
     is_from_record = bool(started and request.GET)
     title = "Complete this request, for" if is_from_record else f"Add a {terms.noun} to"
@@ -90,7 +90,7 @@ def edit_page(request: Request, batch_id: int, row_id: int) -> HttpResponse:
     if request.method == "POST":
         revision = posted_number(request, "revision")
         if form.is_valid():
-            drafting.change_row(batch.pk, request.user, stored.pk, revision, form.row())
+            row_edits.change_row(batch.pk, request.user, stored.pk, revision, form.row())
             return _saved(request, batch, form)
     else:
         revision = stored.revision
@@ -104,7 +104,7 @@ def edit_page(request: Request, batch_id: int, row_id: int) -> HttpResponse:
 @page(Role.MAKER, post_only=True)
 def remove(request: Request, batch_id: int, row_id: int) -> HttpResponse:
     batch = find_batch(request, batch_id)
-    drafting.remove_row(batch.pk, request.user, row_id, posted_number(request, "revision"))
+    row_edits.remove_row(batch.pk, request.user, row_id, posted_number(request, "revision"))
     messages.success(request, "The row is removed.")
     return redirect(batch)
 

@@ -8,7 +8,7 @@ from django.http import HttpResponse
 
 from bankops.lists import ListAdmin
 from bankops.pages import Request, page, show
-from bankops.records.rows import mask_secrets
+from bankops.records.masking import mask_secrets
 
 _MOST_FOUND = 25
 _LONGEST_SEARCH = 200

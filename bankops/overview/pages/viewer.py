@@ -13,7 +13,8 @@ from bankops.forms import PlainForm
 from bankops.pages import Request, form_data, page, show
 from bankops.records.findings import Finding, Severity
 from bankops.records.inspecting import Inspection, inspect_file
-from bankops.records.rows import Row, mask, mask_numbers
+from bankops.records.masking import mask, mask_numbers
+from bankops.records.rows import Row
 from bankops.records.table import Table
 
 _MOST_BYTES, _MOST_SHOWN = 100 * 10**6, 100

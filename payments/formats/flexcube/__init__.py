@@ -7,7 +7,8 @@ from bankops.records.delimited import DelimitedRecord
 from bankops.records.documents import Document
 from bankops.records.findings import fault
 from bankops.records.format import Format, Kind, Summary
-from bankops.records.rows import Row, Settings, mask
+from bankops.records.masking import mask
+from bankops.records.rows import Row, Settings
 from payments.formats.flexcube import answers, control, detection, file, layout, matching, rules, samples
 from payments.formats.flexcube.codes import VIRTUAL_ACCOUNT
 from payments.formats.flexcube.settings import SETTINGS, check_settings

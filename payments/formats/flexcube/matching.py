@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from bankops.records.answers import BY_ORDER, Outcome, Reconciliation, SentFile, Status
 from bankops.records.findings import Finding, Severity, fault
-from bankops.records.rows import Row, error, mask, mask_numbers
+from bankops.records.masking import mask, mask_numbers
+from bankops.records.rows import Row, error
 
 _SECOND_COPY = "The bank may be refusing a second copy of a payment that it has already made."
 

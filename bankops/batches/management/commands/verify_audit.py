@@ -10,7 +10,7 @@ from bankops.batches.models import BankFile
 from bankops.cli.status import status_line
 from bankops.encryption import files
 from bankops.encryption.models import StoredFile
-from bankops.filters import count_of
+from bankops.records.wording import count_of
 from bankops.refusal import Refused
 from bankops.starting import require_tables
 

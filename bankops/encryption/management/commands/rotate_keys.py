@@ -8,8 +8,8 @@ from bankops.audit.trail import record
 from bankops.cli.status import status_line
 from bankops.encryption.keys import current_key
 from bankops.encryption.rotation import reseal_files, reseal_secrets
-from bankops.filters import count_of
 from bankops.installation import add_key
+from bankops.records.wording import count_of
 from bankops.starting import require_data
 
 

@@ -1,0 +1,38 @@
+"""Which batches are recent enough to be repeated by mistake, and the flag on a sheet that is."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from django.db.models import Q
+from django.utils import timezone
+
+from bankops.batches.models import FLAG, Batch, BatchRow, State
+from bankops.records.findings import Finding, Severity
+
+RECENT = timedelta(13)  # just short of a fortnight, so that a regular run is not its own duplicate
+
+
+def within(span: timedelta) -> Q:
+    """Batches that were started or sent so lately, or are on their way."""
+    since, on_their_way = timezone.now() - span, (State.AWAITING, State.APPROVED, State.FILE_READY)
+    return Q(created_at__gte=since) | Q(sent_at__gte=since) | Q(state__in=on_their_way)
+
+
+def same_sheet(batch: Batch) -> Iterator[Finding]:
+    if not batch.sheet:
+        return
+    twins = Batch.objects.filter(within(RECENT), sheet__sha256=batch.sheet.sha256, kind=batch.kind)
+    twins = twins.exclude(pk=batch.pk)
+    if batch.part:  # the other parts of one upload are no repeat
+        twins = twins.exclude(sheet=batch.sheet)
+    is_live = ~Q(state=State.CANCELLED) | ~Q(alarm="")
+    moved_from_cancelled = BatchRow.objects.filter(
+        retry_of__batch__in=twins.exclude(is_live), is_withdrawn=False
+    )
+    has_its_rows = Q(pk__in=twins.filter(is_live)) | Q(pk__in=moved_from_cancelled.values("batch"))
+    holders = Batch.objects.filter(has_its_rows).exclude(pk=batch.pk).order_by("pk")[:10]
+    if listed := [f"batch {each.pk} ({each.get_state_display()})" for each in holders]:
+        message = (
+            f"Rows of the very same sheet are in {', '.join(listed)}. Make sure that none is sent twice."
+        )
+        yield Finding(Severity.WARNING, f"{FLAG}same-sheet", message)
