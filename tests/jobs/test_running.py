@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from bankops.audit.models import Entry
-from bankops.batches import review, sending
+from bankops.batches import review, writing
 from bankops.batches.models import BankFile, FileNumber
 from bankops.jobs.models import Job
 from bankops.jobs.queue import try_again
@@ -73,7 +73,7 @@ def test_a_failing_storage_is_waited_out_with_the_same_sequence_number(office, m
 def test_a_fault_of_ours_fails_the_job_without_its_text_and_a_person_can_start_it_again(office, monkeypatch):
     batch = office.approved()
     with monkeypatch.context() as patch:
-        patch.setattr(sending, "write_file", lambda *given: int("999941057058x"))
+        patch.setattr(writing, "write_file", lambda *given: int("999941057058x"))
         job = fresh(batch.job)
     assert (job.state, "9999" in job.problem) == ("failed", False)
     try_again(job, office.maker)
