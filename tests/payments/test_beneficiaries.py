@@ -86,5 +86,6 @@ def test_a_heading_that_the_format_claims_stays_the_formats(office):
 
 def test_a_beneficiary_needs_a_bank_where_every_row_does(office):
     content = table({"Code": "S1", "Name": "Harbour Foods", "Bank": "", "Account number": "0077180612"})
-    with pytest.raises(Refused, match="Bank is empty"):
+    with pytest.raises(Refused) as refusal:
         action_named("beneficiary").request_import(office.maker, content, office.profile.pk)
+    assert "Bank is empty" in " ".join(refusal.value.faults)
