@@ -1,6 +1,7 @@
 """What stands beside the data and may change its meaning. The data is read as it stands, with a warning."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -51,6 +52,12 @@ _HELD_BACK = _Words(
     ),
     ("do not pay", "don't pay", "don’t pay", "not to be paid", "already paid", "stop payment"),
 )
+# Said of a part of the pay, such as leave or tax, these hold nothing back.
+_ALSO_SAID_OF_A_PART = frozenset(("paid", "withheld"))
+_PARTS_OF_PAY = frozenset(("leave", "holiday", "overtime", "ot", "tax", "gst", "vat", "tds", "cpf"))
+_DEDUCTED_AS_PAID = re.compile(r"\b(?:less|minus|after|net of)\b.*?\balready paid")
+_OF_ANOTHER_DOCUMENT = frozenset(("invoice", "billing", "original"))
+_SIDES = {"dr": "debit", "debit": "debit", "d": "debit", "cr": "credit", "credit": "credit", "c": "credit"}
 _DITTO = _Words(
     frozenset(('"', "''", "”", "〃", "-do-", "- do -", "ditto", "same", "as above", "same as above"))
 )
@@ -67,7 +74,13 @@ def cautions(
         yield from _words_in_cells(layout, data)
         yield from _titles_and_notes(layout, notes, set(currencies) - {""})
         yield from _heading_over_the_amounts(layout, layout.amount_column)
-        yield from _unused_currencies(layout, data, currencies)
+        is_currency_stated = len(currencies_marked(layout.wordings[layout.amount_column].mark)) == 1
+        for column in range(len(layout.columns)):
+            if column in layout.fields or layout.was_chosen(column):
+                continue
+            if not is_currency_stated or _OF_ANOTHER_DOCUMENT.isdisjoint(words_of(layout.written[column])):
+                yield from _unused_currencies(layout, column, data, currencies)
+            yield from _debits_among_credits(layout, column, data)
 
 
 def _struck_rows(layout: Layout, data: Sequence[int]) -> Iterator[Finding]:
@@ -84,12 +97,20 @@ def _words_in_cells(layout: Layout, data: Sequence[int]) -> Iterator[Finding]:
             continue
         find = _finder(cells, data)
         message = "This seems to hold the row back, but the row was read. To leave it out, delete it."
+        is_about_a_part = _names_a_part_of_pay(layout.written[column])
         for index in find(_HELD_BACK):
-            yield _on_cell(layout, index, column, "held-row", message)
+            text = _DEDUCTED_AS_PAID.sub("", plain(cells[index]).lower())
+            if _HELD_BACK.are_in(text) and not (is_about_a_part and text in _ALSO_SAID_OF_A_PART):
+                yield _on_cell(layout, index, column, "held-row", message)
         if field:
             stand_ins = [*find(_DITTO), *(find(_UNFILLED) if field.required else ())]
             message = f"This is sent as it stands. If it is not the real {field.title}, write that out."
             yield from (_on_cell(layout, index, column, "stand-in", message) for index in stand_ins)
+
+
+def _names_a_part_of_pay(heading: str) -> bool:
+    words = set(words_of(heading)) - {"type", "status"}
+    return bool(words) and words <= _PARTS_OF_PAY
 
 
 def _finder(cells: Sequence[Cell], data: Sequence[int]) -> Callable[[_Words], list[int]]:
@@ -107,10 +128,11 @@ def _finder(cells: Sequence[Cell], data: Sequence[int]) -> Callable[[_Words], li
 def _titles_and_notes(layout: Layout, notes: Collection[int], paid_in: set[str]) -> Iterator[Finding]:
     grid = layout.grid
     for at in (*range(layout.last_heading), *(layout.start + index for index in notes)):
-        text = " ".join(filter(None, map(plain, grid.rows[at])))
+        texts = list(filter(None, map(plain, grid.rows[at])))
+        text = " ".join(texts)
         where = layout.place(grid.numbers[at])
         where[""] = text
-        named = currencies_named(text)
+        named = {code for each in texts for code in currencies_named(each)}
         if _OTHER_UNIT.search(text):
             message = (
                 "The amounts were read in whole units of their currency, whatever this says. Check them."
@@ -137,18 +159,57 @@ def _heading_over_the_amounts(layout: Layout, column: int) -> Iterator[Finding]:
         yield _on_cell(layout, above - layout.start, column, "other-amount", message)
 
 
-def _unused_currencies(layout: Layout, data: Sequence[int], currencies: Sequence[str]) -> Iterator[Finding]:
-    for column, cells in enumerate(layout.columns):
-        if column in layout.fields or layout.was_chosen(column):
-            continue
-        texts = filter(None, (plain(cells[index]) for index in data))
-        if not all(map(currencies_marked, texts)):
-            continue
-        for index, currency in zip(data, currencies, strict=True):
-            mark = plain(cells[index])
-            if mark and currency and currency not in currencies_marked(mark):
-                message = f"This column is not used, and this row's amount was read as {currency}. Check it."
-                yield _on_cell(layout, index, column, "other-currency", message)
+def _unused_currencies(
+    layout: Layout, column: int, data: Sequence[int], currencies: Sequence[str]
+) -> Iterator[Finding]:
+    cells = layout.columns[column]
+    marks = _texts_if_all(currencies_marked, cells, data)
+    words = words_of(layout.written[column])
+    is_headed_so = not words or "currency" in words or words[-1] == "in"
+    # RM, FR and TK are also grades, countries and initials.
+    if not marks or not (is_headed_so or any(currencies_named(mark.upper()) for mark in marks)):
+        return
+    for index, currency in zip(data, currencies, strict=True):
+        mark = plain(cells[index])
+        if mark and currency and currency not in currencies_marked(mark):
+            message = f"This column is not used, and this row's amount was read as {currency}. Check it."
+            yield _on_cell(layout, index, column, "other-currency", message)
+
+
+def _debits_among_credits(layout: Layout, column: int, data: Sequence[int]) -> Iterator[Finding]:
+    """A ledger gives the sign in a Dr/Cr column. Either side may be the usual one, so the rarer is shown."""
+    cells = layout.columns[column]
+    marks = _texts_if_all(_side, cells, data)
+    is_headed_so = {"debit", "credit"} <= set(map(_side, words_of(layout.written[column])))
+    # Dr alone may be a doctor, and C and D grades.
+    has_credit = any(mark.lower().startswith("cr") for mark in marks)
+    if not marks or not (is_headed_so or has_credit):
+        return
+    sides = {index: _side(plain(cells[index])) for index in data}
+    counts = Counter(sides.values())
+    usual = max(("", "credit", "debit"), key=counts.__getitem__)
+    for index, side in sides.items():
+        if side != usual:
+            message = (
+                f"Most rows are marked {usual or 'neither debit nor credit'}, and this one is not. "
+                "Its amount was read like theirs. If it is a deduction or a balancing entry, take it out."
+            )
+            yield _on_cell(layout, index, column, "other-side", message)
+
+
+def _side(text: str) -> str:
+    return _SIDES.get(text.lower().removesuffix("."), "")
+
+
+def _texts_if_all(fits: Callable[[str], object], cells: Sequence[Cell], data: Sequence[int]) -> set[str]:
+    """A column's different texts; none as soon as one does not fit, which is mostly the first."""
+    texts = set()
+    for index in data:
+        if cells[index] != "" and (text := plain(cells[index])):
+            if not fits(text):
+                return set()
+            texts.add(text)
+    return texts
 
 
 def _on_cell(layout: Layout, index: int, column: int, code: str, message: str) -> Finding:

@@ -48,9 +48,12 @@ _SIGNS = {
     "KČ": "CZK",
 }
 _BY_SIGN = {sign: frozenset(codes.split()) for signs, codes in _SIGNS.items() for sign in signs.split()}
+COMPANY_ENDINGS = "pte|ltd|limited|llp|llc|inc|pvt|sdn|bhd|corp|gmbh|plc"
 _WELL_KNOWN = frozenset().union(*_BY_SIGN.values())
 _ALSO_WORDS = frozenset(("all", "top", "try", "cup", "pen", "sos", "re"))
 _MARK_IN_A_SENTENCE = re.compile(r"(?<![\w$])(?:[A-Z]{3}\b|[A-Z]{1,2}\$|[€£¥₹])")
+_COMPANY_INITIALS = re.compile(rf"^[A-Z]{{3}}(?=(?: [A-Z&(]\S*){{0,3}} (?i:{COMPANY_ENDINGS})\b)")
+_YEN_IN_A_NAME = re.compile(r"(?i)(?<=\w )(?<!\bin )(?<!japanese )(?<!amount )(?<!amounts )yen\b")
 
 
 @lru_cache(maxsize=1024)
@@ -73,5 +76,6 @@ def is_surely_a_mark(word: str) -> bool:
 
 def currencies_named(sentence: str) -> set[str]:
     """Those that a title or a note may mean. Many a company's initials are some rare currency's code."""
+    sentence = _YEN_IN_A_NAME.sub("", _COMPANY_INITIALS.sub("", sentence))
     marks = filter(is_surely_a_mark, _MARK_IN_A_SENTENCE.findall(sentence))
     return {code for mark in marks for code in currencies_marked(mark) & _WELL_KNOWN}

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
-from bankops.sheets.amount_spellings import looks_like_amount
+from bankops.sheets.amount_spellings import looks_like_amount, parse_amount
+from bankops.sheets.cells import Cell, is_blank, plain
 from bankops.sheets.currencies import currencies_marked
+from bankops.sheets.dates import looks_like_date
 from bankops.sheets.headings import words_of
 from bankops.sheets.layout import Layout
 
@@ -22,7 +25,23 @@ def rivalled_column(layout: Layout, index: int, examples: Sequence[str]) -> int 
     used = _older_column(layout, words)
     if used is None and _rivals_the_amounts(layout, index, words, examples):
         used = layout.amount_column
-    return None if used is None or layout.columns[used] == layout.columns[index] else used
+    return used if used is not None and _differ(layout, used, index) else None
+
+
+def _differ(layout: Layout, used: int, unused: int) -> bool:
+    """An amount may be written in two ways, and a total row need not have both."""
+    needed = [layout.columns[index] for index, field in layout.fields.items() if field.must_be_given]
+    for row, (ours, theirs) in enumerate(zip(layout.columns[used], layout.columns[unused], strict=True)):
+        if ours == theirs or (is_blank(theirs) and any(is_blank(column[row]) for column in needed)):
+            continue
+        if used != layout.amount_column or _readings(ours).isdisjoint(_readings(theirs)):
+            return True
+    return False
+
+
+def _readings(cell: Cell) -> set[Decimal]:
+    written = parse_amount(plain(cell))
+    return set(map(Decimal, written.by_notation.values())) if written else set()
 
 
 def _is_a_currency(word: str) -> bool:
@@ -45,6 +64,17 @@ def _rivals_the_amounts(layout: Layout, index: int, words: Sequence[str], exampl
         return index == amounts + 1 and all(map(_CENTS.fullmatch, examples))
     if "net" in words_of(layout.written[amounts]):
         return False
+    if _is_something_else(layout, index, words, examples):
+        return False
     if "after" in words:  # Amount after tax
         return words[0] in _OF_ANY_AMOUNT | _WHAT_IS_PAID
     return not _WHAT_IS_PAID.isdisjoint(words) and set(words) <= _WHAT_IS_PAID | _OF_ANY_AMOUNT
+
+
+def _is_something_else(layout: Layout, index: int, words: Sequence[str], examples: Sequence[str]) -> bool:
+    """A telephone number, a count of days, a date, or what has been paid so far where that is nothing."""
+    if words_of(layout.written[index]) in (["home"], ["due", "in"]) or all(map(looks_like_date, examples)):
+        return True
+    if "paid" in words and "be" not in words:
+        return all(is_blank(cell) or _readings(cell) == {0} for cell in set(layout.columns[index]))
+    return False

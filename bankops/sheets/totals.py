@@ -12,6 +12,7 @@ from bankops.records.findings import Severity
 from bankops.records.wording import count_of
 from bankops.sheets.amount_spellings import parse_amount
 from bankops.sheets.amounts import EXACT
+from bankops.sheets.currencies import COMPANY_ENDINGS
 
 # Part of every label below that may stand among the rows: a quick search for these comes first.
 TOTAL_WORDS = (
@@ -37,7 +38,7 @@ _ANY_TOTAL = re.compile(
     r"|[合总總小][计計]|합계|^รวม",
     re.I,
 )
-_COMPANY = re.compile(r"\b(?:pte|ltd|limited|llp|llc|inc|pvt|sdn|bhd|corp|gmbh|plc)\b", re.I)
+_COMPANY = re.compile(rf"\b(?:{COMPANY_ENDINGS})\b", re.I)
 _OF_EVERYTHING = re.compile(r"\W*(?:grand|overall|final)\W*total", re.I)
 # "Total", and no more than a currency and a figure: not "Total for Sales" or "Total employees".
 _BARE = re.compile(r"(?i:\W*(?:(?:grand|net|batch)\W*)?totals?(?: amount)?)\W*(?:[A-Z]{1,3}\b)?[\W\d]*")

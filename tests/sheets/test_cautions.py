@@ -162,3 +162,80 @@ def test_sums_that_are_carried_from_page_to_page():
     carried, brought = (["Carried forward", "", 1219.99], ["Balance b/f", "", 1219.99])
     reading = sheet(HEADINGS, ANN, BEN, carried, HEADINGS, brought, CAI, ["Total", "", 1520.49])
     assert_clean(reading, PAID[:3])
+
+
+@pytest.mark.parametrize(
+    ("heading", "words"),
+    [
+        ("Leave type", "Paid"),
+        ("Overtime", "Paid"),
+        ("Tax", "Withheld"),
+        ("Details", "Less $200 advance already paid"),
+    ],
+)
+def test_something_else_than_the_row_may_be_paid_or_withheld(heading, words):
+    assert warnings(beside(heading, "", words)) == []
+    assert warnings(beside(heading, "", f"{words}. Do not pay")) == [("E3", "held-row")]
+
+
+@pytest.mark.parametrize(
+    "words", [["CAD Engineering Pte Ltd", "December payroll"], ["PHP SOLUTIONS LLP"], ["By: LIM SIEW YEN"]]
+)
+def test_a_name_in_a_title_is_no_currency(words):
+    assert_clean(sheet(words, *CLEAN))
+    assert warnings(sheet([*words, "ALL IN YEN"], *CLEAN)) == [(1, "other-currency")]
+
+
+@pytest.mark.parametrize("words", [("RM", "RM"), ("FR", "KR"), ("TK", ""), ("ALL", "TOP")])
+def test_grades_countries_and_initials_are_no_currencies(words):
+    assert warnings(beside("Group", *words)) == []
+    assert ("E2", "other-currency") in warnings(beside("Ccy", *words))
+
+
+def test_an_invoices_currency_beside_amounts_that_name_their_own():
+    def headed(amount):
+        return sheet(["Name", "Account Number", amount, "Invoice currency"], [*ANN[:3], "USD"])
+
+    assert warnings(headed("Amount (SGD)")) == []
+    assert warnings(headed("Amount ($)")) == [("D2", "other-currency")]
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"),
+    [
+        ("Amount due", "1,200.00", "S$19.99"),
+        ("Amount paid", "0.00", ""),
+        ("Home", "61234567", "62345678"),
+        ("Due", "20261231", "20270131"),
+        ("Due in", "30", "14"),
+    ],
+)
+def test_an_unused_column_that_cannot_be_another_amount(heading, first, second):
+    assert warnings(beside(heading, first, second)) == []
+
+
+def test_a_copy_of_the_amounts_needs_no_total_but_must_have_every_row():
+    rows = [[*HEADINGS, "Amount due"], [*ANN, ANN[2]], [*BEN, BEN[2]], ["Total", "", 1219.99, "", ""]]
+    assert warnings(sheet(*rows)) == []
+    assert warnings(beside("Amount due", ANN[2], "")) == [("E1", "rival-column")]
+    assert warnings(beside("To be paid", 0, 0)) == [("E1", "rival-column")]
+
+
+def with_sides(heading, *sides, **options):
+    rows = ([*row, side] for row, side in zip((ANN, BEN, CAI), sides, strict=True))
+    return sheet([*HEADINGS, heading], *rows, **options)
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "other"),
+    [("Dr/Cr", "Cr", "Dr."), ("Type", "DEBIT", "CREDIT"), ("D/C", "C", "D"), ("", "", "CR")],
+)
+def test_a_row_on_the_other_side_of_the_ledger(heading, usual, other):
+    assert warnings(with_sides(heading, other, usual, usual)) == [("E2", "other-side")]
+    assert warnings(with_sides(heading, other, other, other)) == []
+    assert warnings(with_sides(heading, other, usual, usual, columns={heading or "Column E": ""})) == []
+
+
+@pytest.mark.parametrize("words", [("Dr", "", ""), ("Dr", "Mr", "Ms"), ("C", "D", "C")])
+def test_doctors_and_grades_are_no_sides(words):
+    assert warnings(with_sides("Rank", *words)) == []
