@@ -5,6 +5,8 @@ import re
 _LONG_NUMBER = re.compile(r"\d(?:[\W_]{0,3}\d){7,}")
 _DATE_OR_AMOUNT = re.compile(r"(19|20)\d\d-[01]\d-[0-3]\d|\d\d[/.-]\d\d[/.-](19|20)\d\d|(\d,?){1,8}\.\d\d?")
 _GROUPED_NUMBER = re.compile(r"(?<!\d)(?:000)?\d{4}([ _-]?)\d{4}\1\d{4}(\1\d{4})?(?!\d)", re.ASCII)
+# American Express has 15 digits and Diners Club 14. Both begin with 3.
+_SHORTER_CARD = re.compile(r"(?<!\d)3\d{3}([ _-]?)\d{6}\1\d{4,5}(?!\d)", re.ASCII)
 
 
 def mask(number: str) -> str:
@@ -19,14 +21,15 @@ def mask_numbers(text: str) -> str:
 
 def mask_secrets(text: str) -> str:
     """For comments, names of files and the like: mask only what passes as an Aadhaar or card number."""
-    return _GROUPED_NUMBER.sub(_masked_if_valid, text)
+    return _SHORTER_CARD.sub(_masked_if_valid, _GROUPED_NUMBER.sub(_masked_if_valid, text))
 
 
 def _masked_if_valid(match: re.Match[str]) -> str:
     from stdnum import luhn, verhoeff
 
     digits = re.sub(r"\D", "", match[0])
-    digits = digits[len(digits) % 4 :]  # NPCI's files pad a number with three zeros
+    if len(digits) % 4 == 3:
+        digits = digits.removeprefix("000")  # NPCI's files pad a number with three zeros
     return mask(digits) if (verhoeff if len(digits) == 12 else luhn).is_valid(digits) else match[0]
 
 

@@ -1,0 +1,16 @@
+import pytest
+
+from bankops.records.masking import mask_secrets
+
+
+@pytest.mark.parametrize(
+    "card",
+    ["4111 1111 1111 1111", "378282246310005", "3782 822463 10005", "30569309025904", "3056-930902-5904"],
+)
+def test_a_card_number_in_a_comment_is_masked_whatever_its_length(card):
+    assert mask_secrets(f"Card {card} is closed") == f"Card •••• {card[-4:]} is closed"
+
+
+@pytest.mark.parametrize("number", ["378282246310006", "20261221093007"])
+def test_other_long_numbers_are_left(number):
+    assert mask_secrets(number) == number
