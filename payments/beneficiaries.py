@@ -32,6 +32,7 @@ _ON_A_ROW = replace(
     help="Its code. The name, bank and account are then filled in.",
     aliases=("beneficiary code", "payee code"),
 )
+_LOCAL_CLEARING_KEYS = ("clearing_bank", "clearing_branch", "branch_sub_code")  # iPayment's
 
 
 class Beneficiaries(Listed):
@@ -107,6 +108,7 @@ class SavedBeneficiaries(Extension):
                 yield error(row, _ON_A_ROW.key, "beneficiary-not-paid", message)
             else:
                 yield from _differences(checker, row, _saved_details(terms, row, beneficiary))
+                yield from _second_bank(row, beneficiary)
 
 
 def _with_beneficiaries(terms: Terms, rows: Sequence[Row]) -> list[tuple[Row, Beneficiary | None]]:
@@ -157,3 +159,14 @@ def _differences(checker: RowChecker, row: Row, saved: Mapping[str, str]) -> Ite
         if not agrees:
             message = f"Beneficiary {row[_ON_A_ROW.key]} has {saved[key]} here. Leave it empty to use that."
             yield error(row, key, "not-as-saved", message)
+
+
+def _second_bank(row: Row, beneficiary: Beneficiary) -> Iterator[Finding]:
+    """The bank may go by local clearing codes and not by the BIC that two people agreed on."""
+    given = [key for key in _LOCAL_CLEARING_KEYS if key in row]
+    if given and beneficiary.bank:
+        message = (
+            f"Beneficiary {beneficiary.code} banks with {beneficiary.bank}, and local clearing codes could "
+            "send this elsewhere. Leave them empty."
+        )
+        yield error(row, given[0], "not-as-saved", message)

@@ -89,3 +89,13 @@ def test_a_beneficiary_needs_a_bank_where_every_row_does(office):
     with pytest.raises(Refused) as refusal:
         action_named("beneficiary").request_import(office.maker, content, office.profile.pk)
     assert "Bank is empty" in " ".join(refusal.value.faults)
+
+
+def test_local_clearing_codes_cannot_lead_away_from_the_saved_bank(office):
+    save(profile := office.add_profile("scb-ipayment"))
+    elsewhere = {"Local bank code": "7339", "Branch code": "501"}
+    batch = office.draft(paying_s1(IPAYMENT | elsewhere, IPAYMENT), profile=profile)
+    assert findings_of(batch) == [(2, "not-as-saved")]
+
+    Beneficiary.objects.update(bank="")
+    assert findings_of(office.draft(paying_s1(IPAYMENT | elsewhere), profile=profile)) == []
