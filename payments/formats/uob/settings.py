@@ -1,6 +1,6 @@
 """A UOB profile's and batch's settings, and the rules between them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
@@ -13,6 +13,9 @@ from payments.formats.uob import header_fields as header
 from payments.formats.uob.codes import PAYMENT_TYPES, SERVICES, PaymentType, Service
 
 MOST_DAYS_AHEAD = 30
+NOT_A_WORKING_DAY = "not-a-working-day"
+
+Calendar = Callable[[date], str]  # why the bank is closed on a day; "" if it is open
 
 SETTINGS = (
     Setting(header.OWN_ACCOUNT),
@@ -106,10 +109,10 @@ def check_settings(settings: Settings) -> Iterator[Finding]:
     if ultimate and ultimate.lower() == settings["account_name"].lower():
         message = "The ultimate customer must differ from the account name. Leave it empty."
         yield error(settings, "ultimate_customer", "same-name", message)
-    yield from _check_value_date(settings)
+    yield from check_value_date(settings, _why_closed)
 
 
-def _check_value_date(settings: Settings) -> Iterator[Finding]:
+def check_value_date(settings: Settings, why_closed: Calendar) -> Iterator[Finding]:
     if not (day := settings.day("value_date")):
         return
     last = settings.today + timedelta(MOST_DAYS_AHEAD)
@@ -121,16 +124,10 @@ def _check_value_date(settings: Settings) -> Iterator[Finding]:
     elif day > last:
         message = f"The value date may be {MOST_DAYS_AHEAD} days ahead at most: {last:%d %b %Y} or earlier."
         yield error(settings, "value_date", "date-too-far", message)
-    elif not service_of(settings).is_fast and (reason := _why_closed(day)):
-        message = f"GIRO does not run on {reason}. The next working day is {next_working_day(day):%d %b %Y}."
-        yield warning(settings, "value_date", "not-a-working-day", message)
-
-
-def next_working_day(day: date) -> date:
-    day += timedelta(1)
-    while _why_closed(day):
-        day += timedelta(1)
-    return day
+    elif not service_of(settings).is_fast and (reason := why_closed(day)):
+        following = next_working_day(day, why_closed)
+        message = f"GIRO does not run on {reason}. The next working day is {following:%d %b %Y}."
+        yield warning(settings, "value_date", NOT_A_WORKING_DAY, message)
 
 
 @cache
@@ -140,3 +137,10 @@ def _why_closed(day: date) -> str:
     from holidays import country_holidays  # slow to load, and FAST never needs it
 
     return country_holidays("SG", years=day.year).get(day) or ""
+
+
+def next_working_day(day: date, why_closed: Calendar = _why_closed) -> date:
+    day += timedelta(1)
+    while why_closed(day):
+        day += timedelta(1)
+    return day
