@@ -1,6 +1,7 @@
 """Keeps what each profile's past payments say of its payees, so that a check never reads them all."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal
@@ -185,9 +186,16 @@ def _recount(profile_id: int, pasts: Mapping[PayeeKey, Past]) -> None:
     batches = Batch.objects.filter(profile=profile_id, sent_at__isnull=False)
     sent = {pk for pk, settings in batches.values_list("pk", "settings") if pays_out(settings)}
     accounts = {payee.account for payee in pasts}
-    for row in map(_SentRow._make, bulk.among(_payment_rows(), "account", accounts)):
-        if row.batch_id in sent and not row.did_not_go and row.payee in pasts:
-            pasts[row.payee].count_payment(row.amount, row.currency)
+    gone = _payment_rows().exclude(status__in=FAILURES).exclude(status="", is_withdrawn=True)
+    columns = gone.values_list("batch_id", "name", "account", "bank", "currency", "amount")
+    # A payee has many rows, so its key and its highest amount are worked out once for them all.
+    amounts: defaultdict[tuple[str, str, str, str], set[str]] = defaultdict(set)
+    for batch_id, name, account, bank, currency, amount in bulk.among(columns, "account", accounts):
+        if batch_id in sent:
+            amounts[name, account, bank, currency].add(amount)
+    for (name, account, bank, currency), paid in amounts.items():
+        if payees_past := pasts.get(payee_key(name, account, bank)):
+            payees_past.count_payment(max(paid, key=Decimal), currency)
 
 
 def _store(profile_id: int, pasts: Mapping[PayeeKey, Past]) -> None:
