@@ -4,18 +4,24 @@ import argparse
 import dataclasses
 import inspect
 import re
+import tomllib
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
 
 from bankops import bank_files, formats
+from bankops.batches.kinds import kinds_for, options_for
 from bankops.cli.main import build_parser
-from bankops.records.registry import format_names
+from bankops.records.fields import Code, Flag
+from bankops.records.registry import format_names, get_format
+from bankops.records.settings import clean_settings
 from bankops.sheets.options import SHEET_SETTINGS
-from tests.support import run_command
+from tests.support import TODAY, run_command
 
 DOCS = Path(__file__).parents[1] / "docs"
 CASES = Path(__file__).parent / "cases" / "uob"
+STORED_KEYS = tomllib.loads(Path(__file__).with_name("stored_keys.toml").read_text("utf-8"))
 
 COMMON_FLAGS = "--settings --format --set --today --json"
 FILE_COMMANDS = {
@@ -194,3 +200,52 @@ def test_the_keys_of_the_json_report():
     assert " ".join(refused["findings"][0]) == "severity code row column message worksheet cell value key"
     assert " ".join(reconciled["outcomes"][0]) == "status code reason row reference needs_confirmation"
     assert {"name", "bank", "account", "amount"} <= table["rows"][0].keys()
+
+
+def varied_settings(bank_format):
+    """The sample's, and then each choice of each setting in turn: a market or a kind has its own fields."""
+    usual = bank_format.sample(TODAY).settings
+    yield usual
+    for field, _ in bank_format.settings:
+        if isinstance(field, Code | Flag):
+            choices = field.choices if isinstance(field, Code) else ("true", "false")
+            yield from ({**usual, field.key: choice} for choice in choices)
+
+
+def note_keys(table, keys):
+    for each in (table, *table.children):
+        keys[each.key].update(each.by_key)
+
+
+def keys_of_format(bank_format):
+    keys = defaultdict(set, settings={field.key for field, _ in bank_format.settings})
+    for given in varied_settings(bank_format):
+        settings, _ = clean_settings(bank_format.settings, given, TODAY, complete=False)
+        note_keys(bank_format.table(settings), keys)
+    return keys
+
+
+def keys_of_batches(profile):
+    """With what the application adds, and does not send."""
+    keys = defaultdict(set, settings={field.key for field, _ in options_for(profile)})
+    for kind in kinds_for(profile):
+        keys["settings"].update(field.key for field, _ in kind.own_settings)
+        for given in varied_settings(profile.bank_format):
+            keys[kind.key].update(kind.terms(profile, given).table.by_key)
+    return keys
+
+
+def lost_keys(promised, present):
+    return [
+        (group, key) for group, keys in promised.items() for key in keys.split() if key not in present[group]
+    ]
+
+
+@pytest.mark.parametrize("name", format_names())
+def test_a_format_keeps_the_keys_of_its_settings_and_fields(name):
+    assert lost_keys(STORED_KEYS["formats"][name], keys_of_format(get_format(name))) == []
+
+
+def test_batches_keep_the_keys_that_the_application_adds(office):
+    for name, promised in STORED_KEYS["batches"].items():
+        assert lost_keys(promised, keys_of_batches(office.add_profile(name))) == [], name
