@@ -13,7 +13,7 @@ from types import MappingProxyType
 from typing import Any
 
 from bankops.records.findings import Finding, Severity
-from bankops.records.masking import mask_numbers
+from bankops.records.masking import mask_numbers, mask_secrets
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 _SHOWN_LENGTH = 200
@@ -138,6 +138,8 @@ def finding(severity: Severity, where: Values, key: str, code: str, message: str
     value = where.refused.get(key) or where.given.get(key) or where.get(key, "")
     if origin.holds_secrets:
         value, message = mask_numbers(value), mask_numbers(message)
+    elif value and not key:  # it quotes cells that no field uses, such as a payroll's Aadhaar numbers
+        value = mask_secrets(value)
     if len(value) > _SHOWN_LENGTH:
         value = value[:_SHOWN_LENGTH] + "…"
     letter = origin.letters.get(key)

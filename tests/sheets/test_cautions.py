@@ -239,3 +239,11 @@ def test_a_row_on_the_other_side_of_the_ledger(heading, usual, other):
 @pytest.mark.parametrize("words", [("Dr", "", ""), ("Dr", "Mr", "Ms"), ("C", "D", "C")])
 def test_doctors_and_grades_are_no_sides(words):
     assert warnings(with_sides("Rank", *words)) == []
+
+
+def test_a_quoted_row_does_not_show_the_aadhaar_or_card_number_in_an_unused_column():
+    left = ["Left in May", "", "", "", "234123412346"]
+    note = ["Note: USD refund to 4111 1111 1111 1111"]
+    reading = sheet([*HEADINGS, "Aadhaar"], [*ANN, ""], [*BEN, ""], [], left, note)
+    quoted = {each.value for each in reading.findings if each.row}
+    assert quoted == {"Left in May | •••• 2346", "Note: USD refund to •••• 1111"}
