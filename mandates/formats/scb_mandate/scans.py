@@ -11,13 +11,12 @@ _TIFF_HEADER = 8
 
 class ScanType(NamedTuple):
     title: str
-    media_type: str
     endings: tuple[str, ...]
     signatures: tuple[bytes, ...]
 
 
-JPEG = ScanType("JPEG", "image/jpeg", (".jpg", ".jpeg"), (b"\xff\xd8\xff",))
-TIFF = ScanType("TIFF", "image/tiff", (".tif", ".tiff"), (b"II*\0", b"MM\0*"))
+JPEG = ScanType("JPEG", (".jpg", ".jpeg"), (b"\xff\xd8\xff",))
+TIFF = ScanType("TIFF", (".tif", ".tiff"), (b"II*\0", b"MM\0*"))
 SCAN_ENDINGS = JPEG.endings + TIFF.endings
 
 
