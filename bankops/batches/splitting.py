@@ -14,8 +14,8 @@ from bankops.records.rows import Row
 
 
 def split_if_too_large(batch: Batch, terms: Terms, rows: Sequence[Row]) -> None:
-    """Only once it has no errors: until then a corrected sheet may still replace all of it."""
-    if batch.tally.get("errors") or not terms.kind.writes_file:
+    """Only once it has no errors and no unread upload: until then a sheet may still replace all of it."""
+    if batch.tally.get("errors") or batch.upload or not terms.kind.writes_file:
         return
     parts = batch.profile.bank_format.split(terms.settings, rows)
     if len(parts) < 2:

@@ -236,6 +236,34 @@ def test_a_part_of_a_split_sheet_cannot_take_the_whole_sheet_again(office, monke
         drafting.replace_sheet(batch.pk, office.maker, batch.version, files.store("again.csv", sheet()))
 
 
+def test_rows_are_not_split_while_an_upload_may_still_replace_them(office, monkeypatch):
+    monkeypatch.setattr(type(office.profile.bank_format), "most_rows", 2)
+    batch = office.draft(sheet([*PAYEES, FAULTY[1]]))
+    unread = files.store("new.csv", sheet(PAYEES, ("Name", "Bank", "K3", "Amount", "End to End ID")))
+    drafting.replace_sheet(batch.pk, office.maker, batch.version, unread)
+    assert fresh(batch).upload == unread
+    row_edits.remove_row(batch.pk, office.maker, batch.rows.get(number=5).pk, 0)
+
+    # Once its heading is known from another batch, a change of settings reads the upload.
+    other = office.draft(files.read(unread))
+    columns = {each["heading"]: each["key"] or "account" for each in other.upload_reading["columns"]}
+    drafting.choose_reading(other.pk, office.maker, other.version, {"columns": columns})
+    fresh(other)
+    for each in Batch.objects.filter(upload=unread):
+        drafting.change_settings(each.pk, office.maker, each.version, each.title, each.settings)
+    fresh(batch)
+
+    assert sum(each.row_count for each in Batch.objects.filter(created_at=batch.created_at)) == 3
+
+
+def test_a_part_that_is_split_again_keeps_every_row_once(office, monkeypatch):
+    monkeypatch.setattr(type(office.profile.bank_format), "most_rows", 2)
+    batch = office.draft()
+    row_edits.add_row(batch.pk, office.maker, typed(batch))
+    parts = Batch.objects.order_by("pk")
+    assert [each.totals["SGD"] for each in parts] == ["1219.99", "0.30", "5.00"]
+
+
 @pytest.mark.parametrize("is_edited", [False, True])
 def test_amounts_read_in_one_currency_are_not_sent_in_another(office, is_edited):
     headings = ("Payment Type", "Amount (INR)", "Beneficiary ID")
