@@ -37,6 +37,7 @@ def cancel(batch_id: int, user: User, reason: str) -> Proposal | None:
             batch.pk,
             title,
             reason=reason,
+            payload={"whereabouts": _whereabouts(batch)},
             batch_id=batch.pk,
             profile_id=batch.profile_id,
         )
@@ -52,7 +53,16 @@ class CancelDownloaded(Action):
     def carry_out(self, proposal: Proposal, approver: User) -> None:
         with changing(int(proposal.target), approver, [self.role], CANCELLABLE, "cancelled") as batch:
             _ensure_unanswered(batch)
+            if _whereabouts(batch) != proposal.payload["whereabouts"]:
+                raise Refused(
+                    "The file has been sent or acknowledged since this was asked. Decline it, and look again."
+                )
             _cancel(batch, approver, proposal.reason)
+
+
+def _whereabouts(batch: Batch) -> list[str]:
+    """What is known of whether the bank has the file."""
+    return [batch.state, batch.receipt]
 
 
 def _ensure_unanswered(batch: Batch) -> None:

@@ -42,14 +42,17 @@ def apply(returned: ReturnedFile, results: Results) -> None:
 
 def _apply_to(batch: Batch, results: Results, notes: list[str], *, is_typed: bool) -> str:
     """Gives a summary, and adds to the notes."""
-    outcomes = results.outcomes[batch.pk]
     row_ids, old = _load(batch)
+    outcomes = precedence.doubting_overtaken(
+        old, results.outcomes[batch.pk], results.unpaid.get(batch.pk, ())
+    )
     if is_typed:
         new = precedence.after_typed_results(old, outcomes)
     else:
         new = precedence.after_answer(old, outcomes, results, batch.receipt)
     changed = {number: standing for number, standing in new.items() if standing != old[number]}
-    _store(changed, row_ids)
+    still_in_doubt = {number: standing for number, standing in new.items() if standing.doubt}
+    _store(changed | still_in_doubt, row_ids)
     final = [number for number, standing in changed.items() if standing.is_final]
     claims.release(batch.pk, final, bank_may_have_seen=True)
 
@@ -77,13 +80,13 @@ def _load(batch: Batch) -> tuple[Mapping[int, int], Standings]:
     return row_ids, standings
 
 
-def _store(changed: Standings, row_ids: Mapping[int, int]) -> None:
+def _store(standings: Standings, row_ids: Mapping[int, int]) -> None:
     """A request to confirm a row's failure no longer covers it, once the bank has said more."""
     storable = {  # most rows share one of a few standings
         standing: [bulk.storable(value) if isinstance(value, str) else value for value in standing]
-        for standing in set(changed.values())
+        for standing in set(standings.values())
     }
-    updates = ((*storable[standing], None, row_ids[number]) for number, standing in changed.items())
+    updates = ((*storable[standing], None, row_ids[number]) for number, standing in standings.items())
     bulk.update(BatchRow, (*Standing._fields, "confirmation_id"), updates)
 
 

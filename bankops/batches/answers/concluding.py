@@ -13,7 +13,7 @@ from bankops.batches.answers.applying import apply
 from bankops.batches.answers.precedence import FAILED
 from bankops.batches.answers.results import Results, shortened
 from bankops.batches.kinds import kind_named
-from bankops.batches.models import AppliedAnswer, Batch, BatchRow, ReturnedFile
+from bankops.batches.models import AppliedAnswer, Batch, BatchRow, ReturnedFile, RowStatus
 from bankops.batches.states import locked
 from bankops.encryption import files
 from bankops.jobs.queue import enqueue, task
@@ -76,6 +76,7 @@ def _ask_second_person(
     for batch in batches:
         doubts = kind_named(batch.kind).doubts_about(batch, results.outcomes[batch.pk])
         results.notes += shortened(list(doubts))
+        results.unpaid[batch.pk] = _unpaid_failures(batch, results)
     proposed = files.store("results.json", results.dumps())
     proposed.save()
     returned.results, returned.title, returned.notes = proposed, results.title, results.notes
@@ -93,6 +94,12 @@ def _ask_second_person(
         batch_id=batches[0].pk if len(batches) == 1 else None,
         profile_id=batches[0].profile_id,
     )
+
+
+def _unpaid_failures(batch: Batch, results: Results) -> list[int]:
+    accepted = set(batch.rows.filter(status=RowStatus.ACCEPTED).values_list("number", flat=True))
+    failed = (number for number, outcome in results.outcomes[batch.pk].items() if outcome.status in FAILED)
+    return [number for number in failed if number not in accepted]
 
 
 class ConfirmResults(Action):
@@ -133,7 +140,9 @@ class ConfirmResults(Action):
             apply(returned, _proposed_results(returned))
             return
         is_quick = returned.stored.size < _QUICK_BYTES
-        returned.job = enqueue(apply_job, returned.pk, f"Apply {returned}", approver, None, is_quick=is_quick)
+        returned.job = enqueue(
+            apply_job, returned.pk, f"Apply {returned}", approver, proposal.profile_id, is_quick=is_quick
+        )
         returned.state = _State.READING
         returned.save()
 
@@ -148,8 +157,14 @@ def _refuse_if_outcome_changed(typed: ReturnedFile) -> None:
     row = BatchRow.objects.get(pk=typed.choices["row"])
     with locked(row.batch_id):  # held until the caller's transaction ends
         row.refresh_from_db()
-    if row.status != typed.choices["status_seen"]:
+    has_new_doubt = bool(row.doubt) and answer_count(row.batch_id) != typed.choices["answers_seen"]
+    if row.status != typed.choices["status_seen"] or has_new_doubt:
         raise Refused("The row's outcome has changed since this was typed. Decline it, and look again.")
+
+
+def answer_count(batch_id: int) -> int:
+    """Not typed results, each of which is about one row."""
+    return AppliedAnswer.objects.filter(batch_id=batch_id, answer__is_typed=False).count()
 
 
 @task("apply-answer")

@@ -1,6 +1,6 @@
 """Which of two answers about one row stands. Answers carry no time, so their content must decide."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from bankops.batches.answers.results import Results
@@ -34,6 +34,12 @@ class Standing(NamedTuple):
 
 Standings = Mapping[int, Standing]  # by row number
 Outcomes = Mapping[int, Outcome]
+
+
+def doubting_overtaken(old: Standings, outcomes: Outcomes, unpaid_then: Iterable[int]) -> Outcomes:
+    """A failure that waited for its second person is older than an acceptance that came meanwhile."""
+    overtaken = (number for number in unpaid_then if old[number].status == Status.ACCEPTED)
+    return {**outcomes, **{number: outcomes[number]._replace(doubt=_CONTRADICTED) for number in overtaken}}
 
 
 def after_typed_results(old: Standings, outcomes: Outcomes) -> Standings:

@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from bankops.access.models import OPERATORS, User
 from bankops.audit.trail import record
 from bankops.batches import row_store
-from bankops.batches.answers.concluding import conclude
+from bankops.batches.answers.concluding import answer_count, conclude
 from bankops.batches.answers.recognising import results_of
 from bankops.batches.answers.results import Results, Stop
 from bankops.batches.cancelling import may_be_at_bank
@@ -66,8 +66,9 @@ def record_by_hand(batch_id: int, user: User, number: int, outcome: Outcome) -> 
         if row is None or not may_be_at_bank(batch):
             raise Refused("This row has not gone to the bank, so it has no result.")
         stored.save()
+        choices = {"row": row.pk, "status_seen": row.status, "answers_seen": answer_count(batch.pk)}
         returned = ReturnedFile.objects.create(
-            stored=stored, uploaded_by=user, is_typed=True, choices={"row": row.pk, "status_seen": row.status}
+            stored=stored, uploaded_by=user, is_typed=True, choices=choices
         )
         overrules = row.status not in (RowStatus.OPEN, RowStatus.PENDING)
         conclude(returned, results, user, overrules=overrules)

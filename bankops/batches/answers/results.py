@@ -28,6 +28,8 @@ class Results:
     is_acknowledgement: bool = False
     by_hand: str = ""  # what a person did to get here: failures then take a second person
     notes: list[str] = field(default_factory=list)
+    # By batch id: the rows that it fails, and that were not accepted when it went to a second person.
+    unpaid: dict[int, list[int]] = field(default_factory=dict)
 
     def each(self) -> Iterator[RowResult]:
         for batch_id, outcomes in self.outcomes.items():
@@ -50,7 +52,8 @@ class Results:
             outcomes[int(batch_id)] = {
                 int(number): Outcome(Status(status), *rest) for number, (status, *rest) in rows.items()
             }
-        return cls(outcomes=outcomes, **stored)
+        unpaid = {int(batch_id): numbers for batch_id, numbers in stored.pop("unpaid", {}).items()}
+        return cls(outcomes=outcomes, unpaid=unpaid, **stored)
 
 
 @dataclass
