@@ -7,12 +7,13 @@ from django.db.models import Exists, OuterRef, QuerySet
 from bankops import bulk
 from bankops.access.models import Role, User
 from bankops.approvals.signing import add_makers, maker_ids
-from bankops.batches import attachments, checks, row_store
+from bankops.batches import attachments, checks, lost_retries, row_store
 from bankops.batches.drafting import create_batch
 from bankops.batches.importing import check_again
-from bankops.batches.kinds import Terms, terms_of
-from bankops.batches.models import Batch, BatchRow, RowStatus, State
-from bankops.batches.states import changing, log
+from bankops.batches.kinds import Terms, announce, kind_named, terms_of
+from bankops.batches.models import Batch, BatchRow, Hold, RowStatus, State
+from bankops.batches.states import AT_BANK, changing, log
+from bankops.batches.tallies import refresh_tally
 from bankops.records.fields import Unique
 from bankops.records.rows import Row
 from bankops.records.table import Table
@@ -48,6 +49,18 @@ def put_away(batch_id: int, user: User) -> None:
     with changing(batch_id, user, [Role.MAKER], list(State), "put away") as batch:
         batch.is_put_away = True
         log(batch, user, "put-away", "Took the batch off the home page: nothing more is to be done.")
+        is_held = Hold.in_force().filter(profile=batch.profile_id).exists()
+        if is_held and batch.state in AT_BANK and kind_named(batch.kind).moves_money:
+            _doubt_free_rows(batch)
+
+
+def _doubt_free_rows(batch: Batch) -> None:
+    """In the review after a restore, putting a batch away says that its rows have been sent again."""
+    free = free_to_retry(batch.rows.filter(status__in=FAILED_OR_LEFT_OUT))
+    numbers = list(free.values_list("number", flat=True))
+    free.update(doubt=lost_retries.DOUBT)
+    refresh_tally(batch)
+    announce(batch, numbers)
 
 
 def retry(batch_id: int, user: User, status: str) -> Batch:

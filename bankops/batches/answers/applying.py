@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from django.utils import timezone
 
 from bankops import bulk
-from bankops.batches import claims, row_store
+from bankops.batches import claims, lost_retries, row_store
 from bankops.batches.answers import precedence
 from bankops.batches.answers.alarms import alarms_for
 from bankops.batches.answers.precedence import Outcomes, Standing, Standings
@@ -50,6 +50,7 @@ def _apply_to(batch: Batch, results: Results, notes: list[str], *, is_typed: boo
         new = precedence.after_typed_results(old, outcomes)
     else:
         new = precedence.after_answer(old, outcomes, results, batch.receipt)
+    new = lost_retries.with_doubts(batch, old, new)
     changed = {number: standing for number, standing in new.items() if standing != old[number]}
     still_in_doubt = {number: standing for number, standing in new.items() if standing.doubt}
     _store(changed | still_in_doubt, row_ids)

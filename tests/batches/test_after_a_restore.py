@@ -1,0 +1,50 @@
+"""A failed row may have been sent again after the backup, in a batch that the restore has lost."""
+
+from django.utils import timezone
+
+from bankops.approvals.proposals import decide
+from bankops.batches import holds, retries
+from bankops.batches.answers.confirming import ask_to_confirm
+from bankops.batches.models import Hold
+from tests.batches.test_answers import REJECTED, cannot_retry, retried
+from tests.office import CLOSED, PAID, PAYEES, sheet
+
+
+def put_on_hold(office):
+    Hold.objects.create(profile=office.profile, backup_made_at=timezone.now())
+
+
+def confirm_failures(office, batch):
+    proposal = ask_to_confirm(batch.pk, office.maker, "The statement has none")
+    decide(proposal.pk, office.checker, approve=True)
+
+
+def test_failures_of_a_file_sent_before_the_backup_take_two_people(office):
+    batch = office.sent()
+    put_on_hold(office)
+    holds.release(office.profile, office.checker, [], 1)
+
+    office.acknowledge(batch, REJECTED)
+    cannot_retry(office, batch)
+    office.fate(batch, PAID, CLOSED, PAID)
+    cannot_retry(office, batch)
+
+    confirm_failures(office, batch)
+    assert retried(office, batch).row_count == 1
+    later = office.sent(content=sheet([(*PAYEES[0][:3], "5.00", "LATER")]))
+    office.fate(later, CLOSED)
+    assert retried(office, later).row_count == 1
+
+
+def test_rows_put_away_in_the_review_take_two_people_to_go_again(office):
+    batch = office.sent(leave_out={2: "Disputed"})
+    office.fate(batch, CLOSED, PAID)
+    put_on_hold(office)
+
+    retries.put_away(batch.pk, office.maker)
+    holds.release(office.profile, office.checker, [], 1)
+
+    for status in ("rejected", "left_out"):
+        cannot_retry(office, batch, status)
+    confirm_failures(office, batch)
+    assert retried(office, batch).row_count == 1
