@@ -12,9 +12,11 @@ from bankops.batches.drafting import create_batch
 from bankops.batches.importing import check_again
 from bankops.batches.kinds import Terms, announce, kind_named, terms_of
 from bankops.batches.models import Batch, BatchRow, Hold, RowStatus, State
+from bankops.batches.sheet_terms import outdated
 from bankops.batches.states import AT_BANK, changing, log
 from bankops.batches.tallies import refresh_tally
 from bankops.records.fields import Unique
+from bankops.records.findings import Severity
 from bankops.records.rows import Row
 from bankops.records.table import Table
 from bankops.records.wording import count_of
@@ -72,6 +74,9 @@ def retry(batch_id: int, user: User, status: str) -> Batch:
                 "No rows are free to go again: they are in a new draft already, or not confirmed as failed."
             )
         old = terms_of(batch)
+        for finding in outdated(batch, old):  # the new draft has no sheet, and so could not tell
+            if finding.severity is Severity.ERROR:
+                raise Refused(finding.message)
         rows = row_store.load(batch, old.table, failed, as_entered=True)
         draft = _empty_draft(batch, old, user)
         _copy(draft, old.table, rows, links)

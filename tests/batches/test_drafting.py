@@ -3,7 +3,7 @@ import uuid
 import pytest
 
 from bankops.audit.models import Entry
-from bankops.batches import drafting, review, row_edits
+from bankops.batches import drafting, retries, review, row_edits
 from bankops.batches.kinds import kind_named, terms_of
 from bankops.batches.models import Batch
 from bankops.encryption import files
@@ -282,6 +282,17 @@ def test_amounts_read_in_one_currency_are_not_sent_in_another(office, is_edited)
 
     with pytest.raises(Refused, match=r"error|No rows were taken"):
         office.submitted(batch)
+
+
+def test_amounts_read_in_one_currency_do_not_move_to_a_draft_in_another(office):
+    content = sheet([("B", "415300.00", "BEN1")] * 2, ("Payment Type", "Amount (INR)", "Beneficiary ID"))
+    batch = office.draft(content, profile=office.add_profile("flexcube"), kind="domestic")
+    review.take_back(office.approved(batch, leave_out={2: "Disputed"}).pk, office.maker)
+    in_dollars = batch.settings | {"currency": "USD"}
+    drafting.change_settings(batch.pk, office.maker, fresh(batch).version, "", in_dollars)
+
+    with pytest.raises(Refused, match="were read as INR"):
+        retries.retry(batch.pk, office.maker, "left_out")
 
 
 def test_settings_that_need_an_unread_column_of_an_edited_sheet_say_so(office):
