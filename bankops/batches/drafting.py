@@ -5,12 +5,11 @@ from contextlib import contextmanager
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
 from django.db.models import Max, Q
 
 from bankops.access.models import Role, User
 from bankops.approvals.signing import add_makers
-from bankops.audit.trail import differences
+from bankops.audit.trail import audited_transaction, differences
 from bankops.batches import checks, row_store
 from bankops.batches.importing import check_again, read_again
 from bankops.batches.kinds import BatchKind, kind_named, terms_of
@@ -24,7 +23,7 @@ from bankops.records.wording import count_of
 from bankops.refusal import Refused
 
 
-@transaction.atomic
+@audited_transaction()
 def create_batch(
     user: User,
     profile: BankProfile,
@@ -149,7 +148,7 @@ def draft_rows(
     source: str,
 ) -> Batch:
     """A new draft of rows that come from no sheet. `source` says from what."""
-    with transaction.atomic():
+    with audited_transaction():
         batch = create_batch(user, profile, kind, title[:200], settings, check=False)
         for number, row in enumerate(rows, 1):
             row.number = number

@@ -13,10 +13,12 @@ from bankops.approvals.master_data import one
 from bankops.approvals.proposals import decide
 from bankops.audit.models import AppendOnlyError, Entry, Head
 from bankops.audit.trail import audited_transaction, record
+from bankops.batches import drafting
+from bankops.batches.kinds import terms_of
 from bankops.batches.models import BankFile
 from bankops.batches.profiles import PROFILES
 from bankops.refusal import Refused
-from tests.office import CLOSED, PAID, at_once, client_of, sheet
+from tests.office import CLOSED, PAID, at_once, client_of, rows_of, sheet
 
 
 def verify(*arguments):
@@ -113,6 +115,21 @@ def test_entries_written_at_once_make_one_chain(office):
     assert verify().startswith("8:")
 
 
+def assert_the_trail_comes_last(captured):
+    statements = [query["sql"] for query in captured]
+    until_commit = statements[: statements.index("COMMIT")]
+    are_of_the_trail = ['"audit_' in statement for statement in until_commit]
+    assert all(are_of_the_trail[are_of_the_trail.index(True) :])
+
+
+def test_a_draft_takes_the_head_of_the_chain_only_once_its_rows_are_stored(office):
+    batch = office.draft()
+    kind, rows = terms_of(batch).kind, rows_of(batch)
+    with CaptureQueriesContext(connection) as captured:
+        drafting.draft_rows(office.maker, office.profile, kind, "Again", batch.settings, rows, "a list")
+    assert_the_trail_comes_last(captured)
+
+
 def test_a_decision_takes_the_head_of_the_chain_after_every_other_lock(office):
     office.submitted()
     profile = office.profile
@@ -120,10 +137,7 @@ def test_a_decision_takes_the_head_of_the_chain_after_every_other_lock(office):
     proposal = PROFILES.request(office.administrator, edits)
     with CaptureQueriesContext(connection) as captured:
         decide(proposal.pk, office.second_administrator, approve=True)
-    statements = [query["sql"] for query in captured]
-    until_commit = statements[: statements.index("COMMIT")]
-    are_of_the_trail = ['"audit_' in statement for statement in until_commit]
-    assert all(are_of_the_trail[are_of_the_trail.index(True) :])
+    assert_the_trail_comes_last(captured)
     assert list(Entry.objects.values_list("action", flat=True)[:2]) == ["voided", "proposal-approved"]
 
 
