@@ -3,7 +3,8 @@
 from typing import cast, get_args
 
 from bankops.api import schemas
-from bankops.batches.models import Batch, BatchFinding, BatchRow, State
+from bankops.batches.finding_store import as_finding
+from bankops.batches.models import Batch, BatchRow, State
 from bankops.records.findings import Finding, Severity
 
 _NO_ROWS = "No rows were taken from the sheet. The batch's page says why."
@@ -67,7 +68,7 @@ def findings_of(
     count = len(unstored) + stored.count()
     start, end = min(paging.after, count), min(paging.after + paging.limit, count)
     stored_start, stored_end = max(start - len(unstored), 0), max(end - len(unstored), 0)
-    page = [*unstored[start:end], *map(_finding, stored.order_by("pk")[stored_start:stored_end])]
+    page = [*unstored[start:end], *map(as_finding, stored.order_by("pk")[stored_start:stored_end])]
     return page, end if end < count else None
 
 
@@ -78,21 +79,6 @@ def _why_no_rows(batch: Batch) -> list[Finding]:
     problems = zip(reading.get("codes", ()), reading.get("problems", ()), strict=False)
     found = [Finding(Severity.ERROR, code, message) for code, message in problems]
     return found or [Finding(Severity.ERROR, "no-rows", _NO_ROWS)]
-
-
-def _finding(each: BatchFinding) -> Finding:
-    return Finding(
-        Severity(each.severity),
-        each.code,
-        each.message,
-        row=each.row,
-        column=each.column or None,
-        key=each.key,
-        cell=each.cell,
-        worksheet=each.worksheet,
-        value=each.value,
-        parent_row=each.owner if each.is_on_line else None,
-    )
 
 
 def outcomes_of(batch: Batch, paging: schemas.Paging) -> schemas.OutcomePage:

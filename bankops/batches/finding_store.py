@@ -41,17 +41,19 @@ def add(
 
 
 def load(batch: Batch) -> list[Finding]:
-    return [
-        Finding(
-            Severity(each.severity),
-            each.code,
-            each.message,
-            row=each.row,
-            column=each.column or None,
-            key=each.key,
-            cell=each.cell,
-            worksheet=each.worksheet,
-            value=each.value,
-        )
-        for each in batch.findings.all()
-    ]
+    return [as_finding(each) for each in batch.findings.all()]
+
+
+def as_finding(each: BatchFinding) -> Finding:
+    return Finding(
+        Severity(each.severity),
+        each.code,
+        each.message,
+        row=each.row,
+        column=each.column or None,
+        key=each.key,
+        cell=each.cell,
+        worksheet=each.worksheet,
+        value=each.value,
+        parent_row=each.owner if each.is_on_line else None,
+    )
