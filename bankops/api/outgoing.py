@@ -38,7 +38,9 @@ def batch_of(batch: Batch) -> schemas.Batch:
 
 def _by_status(batch: Batch) -> dict[schemas.RowStatus, schemas.Tally]:
     tallies = {status: _tally(batch, status) for status in get_args(schemas.RowStatus)}
-    tallies[_without_answer(is_withdrawn=batch.state == State.CANCELLED)] = _tally(batch, "open")
+    # Payments that were cancelled after a restore are not withdrawn, since the bank may have made them.
+    is_withdrawn = batch.state == State.CANCELLED and batch.rows.filter(is_withdrawn=True).exists()
+    tallies[_without_answer(is_withdrawn=is_withdrawn)] = _tally(batch, "open")
     return tallies
 
 
@@ -85,7 +87,7 @@ def outcomes_of(batch: Batch, paging: schemas.Paging) -> schemas.OutcomePage:
     later = batch.rows.filter(number__gt=paging.after).order_by("number").defer("content")
     rows = list(later[: paging.limit + 1])
     page, has_more = rows[: paging.limit], len(rows) > paging.limit
-    retries = BatchRow.objects.filter(retry_of__in=[row.pk for row in page if row.status], is_withdrawn=False)
+    retries = BatchRow.objects.filter(retry_of__in=[row.pk for row in page], is_withdrawn=False)
     retried_in = dict(retries.values_list("retry_of", "batch"))
     return schemas.OutcomePage(
         outcomes=[_outcome(row, retried_in.get(row.pk)) for row in page],

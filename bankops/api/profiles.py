@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ninja import Router
 
 from bankops.api import incoming, schemas
-from bankops.api.root import FAILURES, Call, api
+from bankops.api.root import FAILURES, OPEN_QUERY, Call, api
 from bankops.batches.kinds import kinds_for
 from bankops.batches.models import BankProfile
 from bankops.records.fields import Code, Field
@@ -26,7 +26,10 @@ def _profile(profile: BankProfile) -> schemas.Profile:
 
 
 @router.get(
-    "/{int:profile_id}/kinds/{str:kind}", response={200: schemas.Kind, **FAILURES}, operation_id="get_kind"
+    "/{int:profile_id}/kinds/{str:kind}",
+    response={200: schemas.Kind, **FAILURES},
+    operation_id="get_kind",
+    openapi_extra=OPEN_QUERY,
 )
 def get_kind(request: Call, profile_id: int, kind: str) -> schemas.Kind:
     """A kind's settings and fields. The fields depend on the settings: give those in the query."""

@@ -5,8 +5,10 @@ A domain app adds its own operations with `api.add_router`. They get the same gu
 
 import json
 import logging
+import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import SuspiciousOperation
@@ -29,6 +31,8 @@ from bankops.sheets.limits import MOST_BYTES
 MOST_JSON_BYTES = 20_000_000
 MOST_FINDINGS = 1000
 FAILURES: Mapping[Any, Any] = {frozenset(STATUSES.values()): schemas.Error}
+_JUDGES_ITS_QUERY = "x-open-query"
+OPEN_QUERY = {_JUDGES_ITS_QUERY: True}  # `openapi_extra`, where the operation itself refuses unknown names
 _ROOM_BESIDE_SHEET = 100_000
 _OUR_CODES = {"missing": "missing", "extra_forbidden": "unknown-key", "string_type": "not-a-string"}
 _logger = logging.getLogger(__name__)
@@ -41,6 +45,8 @@ class Call(HttpRequest):
 class Bearer(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> Token:
         admitted = tokens.admit(token)
+        if faults := list(_query_faults(request)):
+            raise invalid(faults)
         is_upload = request.content_type == "multipart/form-data"
         most = MOST_BYTES + _ROOM_BESIDE_SHEET if is_upload else MOST_JSON_BYTES
         if int(request.headers.get("Content-Length") or 0) > most:
@@ -48,6 +54,29 @@ class Bearer(HttpBearer):
         if not is_upload:  # Django's own smaller limit stays for everyone without a token
             request._body = request.read(most)
         return admitted
+
+
+def _query_faults(request: HttpRequest) -> Iterator[Finding]:
+    """Ninja would pass over an unknown parameter, and the first of two values."""
+    for name, values in request.GET.lists():
+        operation, key = _description_of(request), mask_numbers(name[:60])
+        known = [each["name"] for each in operation["parameters"] if each["in"] == "query"]
+        if name not in known and _JUDGES_ITS_QUERY not in operation:
+            message = f"This operation has no such query parameter. It has: {', '.join(known) or 'none'}."
+            yield Finding(Severity.ERROR, "unknown-key", message, key=key)
+        elif len(values) > 1:
+            yield Finding(Severity.ERROR, "bad-value", "Give this query parameter only once.", key=key)
+
+
+def _description_of(request: HttpRequest) -> Any:
+    route = request.resolver_match.route if request.resolver_match else ""
+    path = "/" + re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", route)
+    return _described_paths()[path][str(request.method).lower()]
+
+
+@cache
+def _described_paths() -> Any:
+    return api.get_openapi_schema()["paths"]
 
 
 def parse_json(text: str | bytes) -> Any:

@@ -6,11 +6,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from bankops.api import incoming, root
 from bankops.audit.models import Entry
-from bankops.batches import review, row_edits, sending
+from bankops.batches import cancelling, retries, review, row_edits, sending
 from bankops.batches.kinds import kinds_for
 from bankops.batches.models import Batch
 from bankops.refusal import Refused
-from tests.api.client import ROWS, System, refusal
+from tests.api.client import ROWS, System, operations, refusal
+from tests.batches.test_after_a_restore import put_on_hold
 from tests.office import CLOSED, PAID, PAYEES, at_once, fresh, image, rows_of, sheet, zipped
 
 
@@ -253,3 +254,36 @@ def test_a_mandate_is_found_only_within_the_tokens_profiles(office, system):
     assert (found["reference"], found["state"]) == (reference, "pending")
     assert system.get("/mandates", reference=reference).json() == {"mandates": []}
     assert refusal(own.get("/mandates", reference="\0")) == (422, "invalid-request")
+
+
+def test_no_operation_passes_over_a_query_parameter(system):
+    batch_id = system.create().json()["id"]
+    for method, path in operations(batch_id=batch_id, profile_id=system.profile.pk, kind="payments"):
+        response = system.http.generic(method, f"{path}?severty=error")
+        assert refusal(response) == (422, "invalid-request"), path
+        assert [each["key"] for each in response.json()["findings"]] == ["severty"], path
+    findings, kind = f"/batches/{batch_id}/findings", f"/profiles/{system.profile.pk}/kinds/payments"
+    for path, name, value in ((findings, "severity", "error"), (kind, "service", "giro")):
+        assert system.get(path, **{name: value}).status_code == 200
+        assert refusal(system.get(path, **{name: [value, value]})) == (422, "invalid-request")
+
+
+def test_a_cancelled_row_names_the_batch_that_sends_it_again(office, system):
+    batch_id = system.submitted()["id"]
+    cancelling.cancel(batch_id, office.maker, "Wrong value date")
+    again = retries.retry(batch_id, office.maker, "cancelled")
+    outcomes = system.all_of("outcomes", batch_id)
+    assert {(each["status"], each["retried_in_batch"]) for each in outcomes} == {("cancelled", again.pk)}
+
+
+@pytest.mark.parametrize(("is_restored", "status"), [(False, "cancelled"), (True, "unanswered")])
+def test_payments_that_the_bank_may_have_made_are_not_counted_as_cancelled(
+    office, system, is_restored, status
+):
+    batch_id = system.submitted()["id"]
+    if is_restored:
+        put_on_hold(office)
+    cancelling.cancel(batch_id, office.maker, "Not to be sent")
+    assert {each["status"] for each in system.all_of("outcomes", batch_id)} == {status}
+    by_status = system.batch(batch_id)["by_status"]
+    assert [name for name, tally in by_status.items() if tally["row_count"]] == [status]
