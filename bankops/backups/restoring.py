@@ -17,6 +17,7 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.state import StateApps
 from django.db.models import Max, Model
+from django.dispatch import Signal
 
 from bankops import bulk
 from bankops.audit.trail import record
@@ -25,6 +26,7 @@ from bankops.cli.status import say_nothing
 from bankops.refusal import Refused
 from bankops.starting import require_keys
 
+restored = Signal()  # once the tables are up to date
 # Other systems may hold numbers that were given after the backup, which must not be given again.
 _NUMBERS_SKIPPED = {"batches.Batch": 10_000, "api.Delivery": 1_000_000}
 
@@ -40,6 +42,7 @@ def restore(source: Path, report: Callable[[str], None] = say_nothing) -> dateti
     call_command("migrate", verbosity=0, interactive=False)
     with transaction.atomic():
         record(None, "restored", f"Restored the backup of {container.made_at:%d %b %Y %H:%M} UTC.")
+        restored.send(None)
     return container.made_at
 
 

@@ -12,8 +12,11 @@ from django.db.models import Q
 from django.dispatch import receiver
 
 from bankops.access.models import User
+from bankops.approvals.models import Proposal
+from bankops.backups.restoring import restored
 from bankops.batches import sending
-from bankops.batches.models import Batch, Hold, State
+from bankops.batches.cancelling import CancelDownloaded
+from bankops.batches.models import BankFile, Batch, Hold, State
 from bankops.batches.states import locked, log, moved
 from bankops.encryption import files
 from bankops.encryption.models import StoredFile
@@ -25,6 +28,10 @@ from bankops.link.places import Place, doing, in_words, reach
 from bankops.refusal import Refused
 
 _State = Delivery.State
+_ARRIVED_LATE = (
+    "The file reached the bank after the batch was cancelled. "
+    "Ask the bank to stop it, and make sure that its rows were not sent again."
+)
 
 
 class _Parcel(NamedTuple):
@@ -105,17 +112,38 @@ def _may_go(attempt: Attempt, batch: Batch, link: Link) -> bool:
     if delivery.state == _State.RENAMING:
         _put_in_doubt(batch, delivery, "bankops was stopped while it gave the file its name at the bank.")
     elif _was_restored_since(delivery.cleared_at, batch):
-        sending.release(batch)
-        _put_in_doubt(
-            batch, delivery, "bankops was restored from a backup, and may have sent this batch before."
-        )
+        _doubt_after_restore(batch, delivery)
     elif not link.is_on:
         _set_state(delivery, _State.DROPPED)
         log(batch, None, "link-dropped", "The bank link was turned off, so the file goes by hand.")
     else:
         sending.refuse_if_at_risk(batch)
+        _refuse_if_being_cancelled(batch)
         return True
     return False
+
+
+def _refuse_if_being_cancelled(batch: Batch) -> None:
+    """The request rests on the bank not having the file, which a new try would make untrue."""
+    if batch.proposals.filter(action=CancelDownloaded.name, state=Proposal.State.WAITING).exists():
+        raise Refused(
+            "A request to cancel this batch is waiting for a second person, so the file was not sent. "
+            "If that is declined or withdrawn, start this again."
+        )
+
+
+@receiver(restored)
+def _doubt_waiting_files(**_: Any) -> None:
+    """A job that had stopped would not come to say so, though it may have been started again since."""
+    for delivery in Delivery.objects.filter(state=_State.WAITING):
+        with locked(delivery.batch_id) as batch:
+            _doubt_after_restore(batch, delivery)
+
+
+def _doubt_after_restore(batch: Batch, delivery: Delivery) -> None:
+    # As early as it can have left, so that its failures are doubted like those of any file of the backup.
+    BankFile.objects.filter(batch=batch, released_at=None).update(released_at=delivery.cleared_at)
+    _put_in_doubt(batch, delivery, "bankops was restored from a backup, and may have sent this batch before.")
 
 
 def _was_restored_since(moment: datetime, batch: Batch) -> bool:
@@ -170,6 +198,9 @@ def _rename(attempt: Attempt, place: Place, link: Link, parcels: Sequence[_Parce
                 log(batch, None, "sent", f"Sent {parcel.name} over the bank link, with SHA-256 {digest}.")
             if batch.state == State.FILE_READY:
                 sending.set_sent(batch)
+            elif batch.state == State.CANCELLED:
+                batch.alarm, batch.is_put_away = _ARRIVED_LATE, False
+                log(batch, None, "alarm", batch.alarm)
         elif delivery.state == _State.RENAMING:
             _put_in_doubt(batch, delivery, problem)
 

@@ -5,6 +5,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from bankops.approvals.proposals import decide
+from bankops.backups.making import back_up
+from bankops.backups.restoring import restore
 from bankops.batches import cancelling, holds, retries, sending
 from bankops.batches.models import Hold
 from bankops.encryption import files
@@ -16,9 +18,11 @@ from bankops.link.places import Folders
 from bankops.navigation import notices_for
 from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
+from tests.batches.test_answers import cannot_retry
 from tests.link.linking import change_link, collect, link_up, next_round
 from tests.link.sshd import relay
 from tests.office import CLOSED, PAID, attach, client_of, fate_of, fresh, image, sheet, statuses, table
+from tests.production.test_backups import wipe
 
 
 def delivery(batch):
@@ -196,3 +200,84 @@ def test_a_retry_that_has_become_unsafe_is_not_sent(office, tmp_path):
     office.confirm(first, (3, Outcome(Status.ACCEPTED)))
     next_round()
     assert ("must not be sent" in delivery(batch).job.problem, bank.received()) == (True, [])
+
+
+def test_no_file_goes_while_a_request_to_cancel_it_waits(office, tmp_path, monkeypatch):
+    bank, rename = link_up(office, tmp_path), Folders.rename
+    batch = fresh(killed_at_rename(office, monkeypatch))
+    to_cancel = cancelling.cancel(batch.pk, office.maker, "The bank does not have it")
+    to_send = deciding.ask_to_send_again(batch.pk, office.checker, "The bank does not have it")
+
+    def unconfirmed(*given):
+        rename(*given)
+        raise TimeoutError
+
+    monkeypatch.setattr(Folders, "rename", unconfirmed)
+    decide(to_send.pk, office.second_checker, approve=True)
+    next_round()
+    decide(to_cancel.pk, office.checker, approve=True)
+    assert (fresh(batch).state, bank.received()) == ("cancelled", [])
+    assert "request to cancel" in delivery(batch).job.problem
+
+
+def test_a_rename_that_ends_after_the_batch_was_cancelled_raises_the_alarm(office, tmp_path, monkeypatch):
+    bank, rename = link_up(office, tmp_path), Folders.rename
+    batch = queued(office)
+
+    def stalled(*given):
+        Job.objects.filter(state="running").update(due_at=timezone.now())
+        assert fresh(delivery(batch)).state == "unknown"
+        decide(cancelling.cancel(batch.pk, office.maker, "Nothing arrived").pk, office.checker, approve=True)
+        rename(*given)
+
+    monkeypatch.setattr(Folders, "rename", stalled)
+    batch = fresh(batch)
+    assert (batch.state, bank.received()) == ("cancelled", [str(batch.bank_file)])
+    assert "reached the bank after" in client_of(office.maker).get(batch.get_absolute_url()).text
+    assert batch.get_absolute_url() in client_of(office.maker).get("/").text
+
+
+def restored(tmp_path, meanwhile=lambda: None):
+    back_up(tmp_path / "backup.zip")
+    meanwhile()
+    wipe()
+    restore(tmp_path / "backup.zip")
+
+
+def test_a_request_to_send_again_does_not_outlive_a_restore(office, tmp_path, monkeypatch):
+    bank = link_up(office, tmp_path)
+    batch = fresh(killed_at_rename(office, monkeypatch))
+    proposal = deciding.ask_to_send_again(batch.pk, office.maker, "Nothing arrived")
+
+    def send_and_be_taken():
+        decide(proposal.pk, office.checker, approve=True)
+        (bank.outbox / str(fresh(batch).bank_file)).unlink()
+
+    restored(tmp_path, send_and_be_taken)
+    holds.release(office.profile, office.checker, [batch.pk], 1)
+    with pytest.raises(Refused, match="restored"):
+        decide(proposal.pk, office.checker, approve=True)
+
+
+@pytest.mark.parametrize("is_written", [False, True])
+def test_a_failure_is_in_doubt_if_the_link_may_have_sent_its_file_before_a_restore(
+    office, tmp_path, is_written
+):
+    link_up(office, tmp_path)
+    batch = queued(office) if is_written else office.approved()
+    restored(tmp_path)
+    holds.release(office.profile, office.checker, [batch.pk], 0)
+    office.fate(fresh(batch), PAID, CLOSED, PAID)
+    cannot_retry(office, batch)
+
+
+def test_a_delivery_that_had_stopped_is_in_doubt_after_a_restore(office, tmp_path):
+    bank = link_up(office, tmp_path)
+    batch = queued(office)
+    (bank.outbox / str(batch.bank_file)).write_text("theirs")
+    next_round()
+    assert delivery(batch).job.state == "failed"
+    restored(tmp_path)
+    assert "Nothing has reached" not in client_of(office.checker).get(fresh(batch).get_absolute_url()).text
+    with pytest.raises(Refused, match="no longer waiting"):
+        deciding.send_by_hand(batch.pk, office.maker)
