@@ -10,7 +10,7 @@ from unfold.forms import AuthenticationForm
 from bankops.access.first_setup import setup_code
 from bankops.access.models import User
 from bankops.access.opening import CODE_LASTS, waiting_to_open
-from bankops.access.people import OWN_PASSWORD
+from bankops.access.people import NAME_TAKEN, OWN_PASSWORD, is_name_taken
 from bankops.forms import PlainForm, tick_boxes
 
 _PASSWORD_HELP = "At least 12 characters, and not a common one."
@@ -95,8 +95,8 @@ class PersonForm(forms.ModelForm[User]):
 
     def clean_username(self) -> str:
         username: str = self.cleaned_data["username"]
-        if User.objects.filter(username__iexact=username).exclude(pk=self.instance.pk).exists():
-            raise forms.ValidationError("Someone has this name already.")
+        if is_name_taken(username, self.instance):
+            raise forms.ValidationError(NAME_TAKEN)
         return username
 
 

@@ -24,6 +24,12 @@ OWN_PASSWORD = (
     "Two other administrators must reset your password, since a reset logs you out before you could read "
     "your half of the code. Use Change password in your own menu."
 )
+NAME_TAKEN = "Someone has this name already."
+
+
+def is_name_taken(username: str, person: User) -> bool:
+    """By someone else, in any case."""
+    return User.objects.filter(username__iexact=username).exclude(pk=person.pk).exists()
 
 
 @transaction.atomic
@@ -78,6 +84,8 @@ class People(MasterData):
         fewest_administrators = min(administrators().count(), ADMINISTRATORS_NEEDED)
         if record.pk is None or values.get("reset_password"):
             record.set_unusable_password()
+        if "username" in values and is_name_taken(values["username"], record):
+            raise Refused(NAME_TAKEN)
         super().put(record, {name: value for name, value in values.items() if name not in _RESETS})
         if values.get("reset_second_factor"):
             SecondFactor.objects.filter(user=record).delete()

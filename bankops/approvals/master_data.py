@@ -56,11 +56,14 @@ class MasterData(Action):
     def after(self, record: Any, before: Mapping[str, str], proposal: Proposal) -> None:
         """What else follows, once it is approved."""
 
+    def may_propose(self, user: User) -> bool:
+        return user.has_role(self.proposer)
+
     def request(
         self, user: User, edits: Sequence[Edit], profile_id: int | None = None, *, remarks: str = ""
     ) -> Proposal:
         """With a profile, it is for that profile's people. The remarks are for the approver."""
-        if not user.has_role(self.proposer) or (profile_id and profile_id not in user.profile_ids()):
+        if not self.may_propose(user) or (profile_id and profile_id not in user.profile_ids()):
             raise Refused(f"This is for {self.proposer.with_article} to do.")
         records, changes = self._rehearse(edits)
         if not changes:

@@ -7,7 +7,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from bankops.access.models import Role, User
+from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Proposal
 from bankops.audit.trail import Change, audited_transaction, record
 from bankops.refusal import Refused
@@ -34,6 +34,9 @@ class Action:
     def evidence(self, proposal: Proposal, viewer: User) -> Mapping[str, Any]:
         """Further context for `template`."""
         return {}
+
+    def may_propose(self, user: User) -> bool:
+        return user.has_role(*OPERATORS)
 
     def why_not(self, proposal: Proposal, user: User) -> str:
         """Why this person may not decide it; "" if they may."""
@@ -112,6 +115,8 @@ def decide(proposal_id: int, user: User, *, approve: bool, comment: str = "") ->
         raise Refused(reason)
     if not (approve or comment):
         raise Refused("Say why you decline it.")
+    if approve:
+        _refuse_if_proposer_has_left(proposal)
     _close(proposal, user, Proposal.State.APPROVED if approve else Proposal.State.DECLINED, comment)
     if approve:
         action.carry_out(proposal, user)
@@ -128,6 +133,13 @@ def withdraw(proposal_id: int, user: User) -> Proposal:
     _close(proposal, user, Proposal.State.WITHDRAWN, "")
     action_of(proposal).drop(proposal)
     return proposal
+
+
+def _refuse_if_proposer_has_left(proposal: Proposal) -> None:
+    proposer = proposal.proposed_by
+    has_profile = proposal.profile_id is None or proposal.profile_id in proposer.profile_ids()
+    if not (has_profile and action_of(proposal).may_propose(proposer)):
+        raise Refused(f"{proposer} may no longer ask for this. Decline it, and have someone else ask.")
 
 
 def _waiting(proposal_id: int, user: User) -> Proposal:

@@ -260,3 +260,23 @@ def test_two_administrators_cannot_be_removed_at_once_to_leave_one(office):
     first, second = office.administrator, office.second_administrator
     removals = [PEOPLE.request(first, one(each, each.revision, values)) for each in (first, third)]
     assert at_once(*(partial(decide, each.pk, second, approve=True) for each in removals)) == 1
+
+
+@pytest.mark.parametrize("loss", ["is_active", "is_maker", "profiles"])
+def test_a_request_lapses_when_its_proposer_loses_the_right_to_make_it(office, loss):
+    client_of(office.maker).post("/lists/beneficiary/new/", SUPPLIER | {"revision": 0})
+    proposal = waiting()
+    change = {"profiles": []} if loss == "profiles" else {"profiles": [office.profile.pk], loss: False}
+    office.change(PEOPLE, office.maker, **change)
+    with pytest.raises(Refused, match="may no longer"):
+        decide(proposal.pk, office.checker, approve=True)
+    assert decide(proposal.pk, office.checker, approve=False, comment="They have left").state == "declined"
+
+
+def test_two_waiting_requests_cannot_give_one_user_name_in_different_cases(office):
+    for name in ("ana", "Ana"):
+        client_of(office.administrator).post("/people/new/", {"username": name, "revision": 0})
+    first, second = Proposal.objects.all()
+    decide(first.pk, office.second_administrator, approve=True)
+    with pytest.raises(Refused, match="has this name already"):
+        decide(second.pk, office.second_administrator, approve=True)
