@@ -1,5 +1,7 @@
 """Cancelling a batch: alone while its file cannot be at the bank, and with a second person after that."""
 
+from django.db.models import QuerySet
+
 from bankops.access.models import OPERATORS, User
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import Action, propose
@@ -58,6 +60,10 @@ class CancelDownloaded(Action):
                     "The file has been sent or acknowledged since this was asked. Decline it, and look again."
                 )
             _cancel(batch, approver, proposal.reason)
+
+
+def waiting_cancellations() -> QuerySet[Proposal]:
+    return Proposal.objects.filter(action=CancelDownloaded.name, state=Proposal.State.WAITING)
 
 
 def _whereabouts(batch: Batch) -> list[str]:

@@ -6,7 +6,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from bankops.access.models import Role, User
+from bankops.approvals.models import Proposal
 from bankops.audit.trail import audited_transaction, record
+from bankops.batches.cancelling import waiting_cancellations
 from bankops.batches.models import BankProfile, Batch, BatchRow, Hold, State
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
 from bankops.batches.states import UNSENT, require
@@ -26,6 +28,9 @@ def to_review(profile: BankProfile) -> QuerySet[Batch]:
 def release(profile: BankProfile, user: User, checked: Collection[int], last_number: int) -> None:
     """`last_number` is the highest sequence number that the bank has from today."""
     require(user, profile.pk, [Role.CHECKER])
+    # Agreed after the review, it would free payments that the bank may have made.
+    if waiting := waiting_cancellations().filter(profile=profile).first():
+        raise Refused(f"A request to cancel batch {waiting.batch_id} is waiting. Have it decided first.")
     batches = list(to_review(profile))
     if unchecked := [str(batch.pk) for batch in batches if batch.pk not in checked]:
         raise Refused(f"Check batch {', '.join(unchecked)} with the bank too, or cancel it.")
@@ -41,3 +46,11 @@ def release(profile: BankProfile, user: User, checked: Collection[int], last_num
     for batch in batches:
         if batch.state == State.APPROVED and batch.job and batch.job.state == Job.State.FAILED:
             try_again(batch.job, user)
+
+
+def refuse_if_restored_since(proposal: Proposal) -> None:
+    if Hold.objects.filter(profile=proposal.profile_id, backup_made_at__gte=proposal.proposed_at).exists():
+        raise Refused(
+            "bankops was restored from a backup since this was asked, and may have acted on it meanwhile. "
+            "Decline it, and ask the bank again."
+        )

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from bankops.access.models import OPERATORS, Role, User
 from bankops.batches.attempts import retries_at_risk
+from bankops.batches.cancelling import waiting_cancellations
 from bankops.batches.kinds import announce, terms_of
 from bankops.batches.models import BankFile, Batch, Hold, State
 from bankops.batches.states import changing, locked, log, move, require
@@ -47,6 +48,11 @@ def _refuse_unless_may_have(batch: Batch, user: User, *, is_first: bool) -> None
     if batch.state == State.FILE_READY:
         refuse_if_at_risk(batch)
     is_to_send = batch.state == State.FILE_READY and user.has_role(*OPERATORS)
+    if is_to_send and waiting_cancellations().filter(batch=batch).exists():
+        raise Refused(
+            "A request to cancel this batch is waiting for a second person, so its file must not go to the "
+            "bank. Have that declined or withdrawn first."
+        )
     if terms_of(batch).holds_secrets and not (is_to_send or user.may_reveal):
         raise Refused("The file holds secret numbers in full. A copy is for those who may see whole numbers.")
 

@@ -6,7 +6,8 @@ from bankops.access.models import OPERATORS, User
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import Action, propose
 from bankops.batches import sending
-from bankops.batches.models import Batch, Hold, State
+from bankops.batches.holds import refuse_if_restored_since
+from bankops.batches.models import Batch, State
 from bankops.batches.states import changing, log
 from bankops.link.delivering import deliver_later
 from bankops.link.models import Delivery
@@ -53,13 +54,7 @@ class SendAgain(Action):
         with changing(int(proposal.target), approver, [self.role], [State.FILE_READY], "sent again") as batch:
             if _in_doubt(batch, proposal.reason).job_id != proposal.payload["job"]:
                 raise Refused("The file has been tried again since this was asked. Decline it.")
-            if Hold.objects.filter(
-                profile=batch.profile_id, backup_made_at__gte=proposal.proposed_at
-            ).exists():
-                raise Refused(
-                    "bankops was restored from a backup since this was asked, and may have sent the file "
-                    "meanwhile. Decline it, and ask the bank again."
-                )
+            refuse_if_restored_since(proposal)
             sending.refuse_if_held(batch)
             deliver_later(batch, approver, timezone.now())
 

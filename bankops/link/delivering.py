@@ -12,10 +12,9 @@ from django.db.models import Q
 from django.dispatch import receiver
 
 from bankops.access.models import User
-from bankops.approvals.models import Proposal
 from bankops.backups.restoring import restored
 from bankops.batches import sending
-from bankops.batches.cancelling import CancelDownloaded
+from bankops.batches.cancelling import waiting_cancellations
 from bankops.batches.models import BankFile, Batch, Hold, State
 from bankops.batches.states import locked, log, moved
 from bankops.encryption import files
@@ -125,7 +124,7 @@ def _may_go(attempt: Attempt, batch: Batch, link: Link) -> bool:
 
 def _refuse_if_being_cancelled(batch: Batch) -> None:
     """The request rests on the bank not having the file, which a new try would make untrue."""
-    if batch.proposals.filter(action=CancelDownloaded.name, state=Proposal.State.WAITING).exists():
+    if waiting_cancellations().filter(batch=batch).exists():
         raise Refused(
             "A request to cancel this batch is waiting for a second person, so the file was not sent. "
             "If that is declined or withdrawn, start this again."

@@ -1,12 +1,14 @@
 """A failed row may have been sent again after the backup, in a batch that the restore has lost."""
 
+import pytest
 from django.utils import timezone
 
 from bankops.approvals.proposals import decide
-from bankops.batches import holds, retries
+from bankops.batches import cancelling, holds, retries
 from bankops.batches.answers.confirming import ask_to_confirm
 from bankops.batches.models import Hold
-from tests.batches.test_answers import REJECTED, cannot_retry, retried
+from bankops.refusal import Refused
+from tests.batches.test_answers import DUPLICATE, REJECTED, cannot_retry, retried
 from tests.office import CLOSED, PAID, PAYEES, sheet
 
 
@@ -48,3 +50,26 @@ def test_rows_put_away_in_the_review_take_two_people_to_go_again(office):
         cannot_retry(office, batch, status)
     confirm_failures(office, batch)
     assert retried(office, batch).row_count == 1
+
+
+def test_the_review_cannot_end_while_a_cancellation_waits(office):
+    batch = office.sent()
+    put_on_hold(office)
+    request = cancelling.cancel(batch.pk, office.maker, "The bank has it")
+
+    with pytest.raises(Refused, match=f"request to cancel batch {batch.pk} is waiting"):
+        holds.release(office.profile, office.checker, [], 1)
+
+    decide(request.pk, office.checker, approve=True)
+    holds.release(office.profile, office.checker, [], 1)
+    cannot_retry(office, batch, "cancelled")
+
+
+def test_a_request_to_confirm_failures_lapses_with_a_restore(office):
+    batch = office.sent()
+    office.acknowledge(batch, DUPLICATE)
+    request = ask_to_confirm(batch.pk, office.maker, "The statement has none")
+    put_on_hold(office)
+
+    with pytest.raises(Refused, match="restored from a backup since this was asked"):
+        decide(request.pk, office.checker, approve=True)

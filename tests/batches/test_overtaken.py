@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from bankops.approvals.models import Proposal
-from bankops.approvals.proposals import decide
+from bankops.approvals.proposals import decide, withdraw
 from bankops.batches import cancelling, sending
 from bankops.batches.answers import applying, receiving
 from bankops.batches.answers.confirming import ask_to_confirm
@@ -36,6 +36,16 @@ def test_a_request_to_cancel_lapses_when_the_file_reaches_the_bank(office, news)
         office.acknowledge(batch, ACCEPTED)
     with pytest.raises(Refused, match="since this was asked"):
         agree(office)
+
+
+def test_no_one_takes_the_file_again_while_a_request_to_cancel_it_waits(office):
+    batch = office.written()
+    first = sending.download(batch.pk, office.maker)
+    request = cancelling.cancel(batch.pk, office.maker, "Never uploaded")
+    with pytest.raises(Refused, match="request to cancel this batch is waiting"):
+        sending.download(batch.pk, office.second_checker)
+    withdraw(request.pk, office.maker)
+    assert sending.download(batch.pk, office.second_checker) == first
 
 
 def test_a_request_to_confirm_failures_lapses_when_the_bank_accepts_the_file(office):

@@ -7,6 +7,7 @@ from bankops.access.models import OPERATORS, User
 from bankops.approvals.models import Proposal
 from bankops.approvals.proposals import Action, propose
 from bankops.batches import claims
+from bankops.batches.holds import refuse_if_restored_since
 from bankops.batches.kinds import announce
 from bankops.batches.models import BatchRow
 from bankops.batches.states import AT_BANK, changing, log
@@ -54,6 +55,7 @@ class ConfirmFailures(Action):
 
     def carry_out(self, proposal: Proposal, approver: User) -> None:
         with changing(int(proposal.target), approver, [self.role], AT_BANK, "confirmed as failed") as batch:
+            refuse_if_restored_since(proposal)
             rows = batch.rows.filter(confirmation_id=proposal.pk)
             if not (numbers := list(rows.values_list("number", flat=True))):
                 raise Refused(
