@@ -143,6 +143,16 @@ class Collected:
         return ""
 
 
+def periods_submitted(batch_id: int | None) -> dict[int | None, Period]:
+    """By row number."""
+    entered = Collection.objects.filter(row__batch_id=batch_id or 0)
+    return {
+        number: Period(due, next_due)
+        for number, due, next_due in entered.values_list("row__number", "due", "next_due")
+        if due and next_due
+    }
+
+
 def enter(debits: Iterable[Debit], row_ids: Mapping[int | None, int]) -> None:
     """Put submitted rows on record as collections."""
     columns = ("row_id", "reference", "mandate_id", "day", "is_due_date", "due", "next_due")

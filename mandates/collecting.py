@@ -18,7 +18,14 @@ from bankops.records.settings import Setting
 from bankops.records.table import Table
 from mandates import collected, flags
 from mandates.collected import Collected, debits_of
-from mandates.debit_rules import ALREADY_COLLECTED, INSTALMENT, REMOVE_IT, once_a_period, within_mandate
+from mandates.debit_rules import (
+    ALREADY_COLLECTED,
+    INSTALMENT,
+    REMOVE_IT,
+    once_a_period,
+    still_for,
+    within_mandate,
+)
 from mandates.finding import is_uob, profiles_sharing, scope_of
 from mandates.models import Collection, Mandate
 from mandates.working_days import WorkingDays
@@ -53,6 +60,7 @@ class RespectMandates(Extension):
         earlier = Collected(
             terms.profile, {each.mandate_id for each in debits if each.period}, terms.batch_id
         )
+        submitted = collected.periods_submitted(terms.batch_id)
         report_unknown = error if terms.profile.options.get("known_mandates_only") == "true" else warning
         value_date, working_days = terms.settings.day("value_date"), WorkingDays()
         for debit in debits:
@@ -61,6 +69,7 @@ class RespectMandates(Extension):
             else:
                 yield from within_mandate(debit, debit.mandate, value_date, working_days)
                 yield from once_a_period(debit, debit.mandate, earlier)
+                yield from still_for(debit, submitted.get(debit.row.number))
 
     def claims(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Wanted]:
         """`check` finds what has been collected. These stop two batches that are submitted at once."""

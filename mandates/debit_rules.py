@@ -11,6 +11,7 @@ from mandates import schedule
 from mandates.collected import Collected, Debit
 from mandates.formats.scb_mandate.codes import FIXED
 from mandates.models import Mandate
+from mandates.schedule import Period
 from mandates.working_days import WorkingDays
 
 INSTALMENT = Date(
@@ -58,6 +59,16 @@ def once_a_period(debit: Debit, mandate: Mandate, collected: Collected) -> Itera
             f"of {period.due:%d %b %Y}. If it is for another, fill in {INSTALMENT.title}."
         )
         yield warning(row, "mandate_id", "which-instalment", message)
+
+
+def still_for(debit: Debit, submitted: Period | None) -> Iterator[Finding]:
+    """Other rows are checked against the period that this one was submitted for, so it must keep to that."""
+    if submitted and debit.period and not submitted.overlaps(debit.period):
+        message = (
+            f"This was submitted for the instalment of {submitted.due:%d %b %Y}. The holidays or the mandate "
+            f"have changed since, and it would now count as that of {debit.period.due:%d %b %Y}."
+        )
+        yield error(debit.row, "instalment", "other-instalment", message)
 
 
 def _same_account(row: Row, held: Row) -> Iterator[Finding]:
