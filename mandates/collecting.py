@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from bankops import bulk
-from bankops.batches import row_store
+from bankops.batches import claims, row_store
 from bankops.batches.kinds import Extension, Remark, Terms, Wanted, terms_of
 from bankops.batches.models import BankProfile, Batch, BatchFinding, RowStatus, State
 from bankops.batches.registers import is_unsent_for_good
@@ -17,7 +17,7 @@ from bankops.records.rows import Row, error, warning
 from bankops.records.settings import Setting
 from bankops.records.table import Table
 from mandates import collected, flags
-from mandates.collected import Collected, debits_of
+from mandates.collected import Collected, Debit, debits_of
 from mandates.debit_rules import (
     ALREADY_COLLECTED,
     INSTALMENT,
@@ -27,7 +27,7 @@ from mandates.debit_rules import (
     within_mandate,
 )
 from mandates.finding import is_uob, profiles_sharing, scope_of
-from mandates.models import Collection, Mandate
+from mandates.models import Collection
 from mandates.working_days import WorkingDays
 from payments.kinds import Payments
 
@@ -57,19 +57,13 @@ class RespectMandates(Extension):
 
     def check(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
         debits = debits_of(terms, rows)
-        earlier = Collected(
-            terms.profile, {each.mandate_id for each in debits if each.period}, terms.batch_id
-        )
+        yield from _against_mandates(terms, debits)
         submitted = collected.periods_submitted(terms.batch_id)
         report_unknown = error if terms.profile.options.get("known_mandates_only") == "true" else warning
-        value_date, working_days = terms.settings.day("value_date"), WorkingDays()
         for debit in debits:
             if debit.mandate is None:
                 yield report_unknown(debit.row, "mandate_id", "unknown-mandate", _UNKNOWN)
-            else:
-                yield from within_mandate(debit, debit.mandate, value_date, working_days)
-                yield from once_a_period(debit, debit.mandate, earlier)
-                yield from still_for(debit, submitted.get(debit.row.number))
+            yield from still_for(debit, submitted.get(debit.row.number))
 
     def claims(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Wanted]:
         """`check` finds what has been collected. These stop two batches that are submitted at once."""
@@ -86,10 +80,12 @@ class RespectMandates(Extension):
 
     def changed(self, batch: Batch, numbers: Many[int] | None) -> None:
         never_sent = Collection.objects.filter(row__batch=batch)
+        mandate_ids = set(never_sent.values_list("reference", flat=True))
         if not is_unsent_for_good(batch):
             never_sent = never_sent.filter(row__status=RowStatus.LEFT_OUT)
         bulk.delete(never_sent)
         flags.follow_returns(batch, numbers)
+        recheck_unsent_files(batch.profile, mandate_ids)
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Mapping[int | None, Remark]:
         remarks = {}
@@ -100,19 +96,21 @@ class RespectMandates(Extension):
         return remarks
 
 
-def recheck_unsent_files(profile: BankProfile, changed: Sequence[Mandate]) -> None:
-    """A file is checked when it is written, and these mandates have changed since."""
+def recheck_unsent_files(profile: BankProfile, mandate_ids: Many[str]) -> None:
+    """A file is checked when it is written, and these mandates or their collections have changed since."""
     unsent = Collection.objects.filter(
         row__batch__profile__in=profiles_sharing(profile), row__batch__state=State.FILE_READY
     ).values_list("row__batch_id", flat=True)
-    mandate_ids = {mandate.reference.upper() for mandate in changed}
-    for batch_id in sorted(set(bulk.among(unsent, "reference", mandate_ids))):
-        with locked(batch_id) as batch:
-            _recheck(batch)
+    batch_ids = set(bulk.among(unsent, "reference", {each.upper() for each in mandate_ids}))
+    for seen in Batch.objects.filter(pk__in=batch_ids).order_by("pk"):
+        # The caller holds another batch's lock, so a file that stays sound is not locked too.
+        if seen.findings.filter(code=_CHANGED).exists() or _no_longer_allowed(seen):
+            with locked(seen.pk) as batch:
+                _recheck(batch)
 
 
 def _recheck(batch: Batch) -> None:
-    """An error stops the file from going. It goes away if the mandate is changed back."""
+    """An error stops the file from going. It goes away with its cause."""
     errors = [
         BatchFinding(
             batch=batch,
@@ -122,25 +120,35 @@ def _recheck(batch: Batch) -> None:
             row=found.row,
             severity=Severity.ERROR.value,
             code=_CHANGED,
-            message=f"Its mandate has changed. {found.message.removesuffix(REMOVE_IT)}",
+            message=f"Its mandate no longer allows it. {found.message.removesuffix(REMOVE_IT)}",
         )
         for found in _no_longer_allowed(batch)
     ]
-    batch.findings.filter(code=_CHANGED).delete()
+    had_errors, _ = batch.findings.filter(code=_CHANGED).delete()
     BatchFinding.objects.bulk_create(errors)
     refresh_tally(batch)
-    if errors:
+    if errors and not had_errors:
         text = (
-            "A mandate changed, and no longer allows what this collects. "
+            "A mandate no longer allows what this collects. "
             "Do not send the file: cancel the batch, and move its rows to a new draft."
         )
         log(batch, None, _CHANGED, text)
 
 
-def _no_longer_allowed(batch: Batch) -> Iterator[Finding]:
+def _no_longer_allowed(batch: Batch) -> list[Finding]:
     terms = terms_of(batch)
+    rows = row_store.load(batch, terms.table)
+    findings = _against_mandates(terms, debits_of(terms, rows))
+    errors = [found for found in findings if found.severity is Severity.ERROR]
+    stopped = {found.row for found in errors}
+    # The claims are what finds one period twice in this very file.
+    return errors + [found for found in claims.conflicts(terms, rows) if found.row not in stopped]
+
+
+def _against_mandates(terms: Terms, debits: Sequence[Debit]) -> Iterator[Finding]:
+    earlier = Collected(terms.profile, {each.mandate_id for each in debits if each.period}, terms.batch_id)
     value_date, working_days = terms.settings.day("value_date"), WorkingDays()
-    for debit in debits_of(terms, row_store.load(batch, terms.table)):
+    for debit in debits:
         if debit.mandate:
-            findings = within_mandate(debit, debit.mandate, value_date, working_days)
-            yield from (found for found in findings if found.severity is Severity.ERROR)
+            yield from within_mandate(debit, debit.mandate, value_date, working_days)
+            yield from once_a_period(debit, debit.mandate, earlier)

@@ -4,12 +4,13 @@ from datetime import date
 
 import pytest
 
-from bankops.batches import review
+from bankops.batches import cancelling, review, sending
 from bankops.batches.models import Holiday
+from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
 from tests.mandates.support import FIXED, collect, lodge
 from tests.mandates.test_instalments import AMEND, pay
-from tests.office import findings_of, fresh
+from tests.office import CLOSED, PAID, findings_of, fresh
 
 pytestmark = pytest.mark.usefixtures("four_days_before_christmas")
 DUE_23RD = {"First due date": "2026-01-23"}
@@ -40,3 +41,41 @@ def test_a_due_date_that_moves_a_little_does_not_stop_a_waiting_batch(office):
     lodge(office, AMEND | DUE_23RD)
     approve(office, batch)
     assert fresh(batch).state == "file_ready"
+
+
+def assert_stopped(office, batch):
+    with pytest.raises(Refused, match=r"must not be sent.*already collects"):
+        sending.download(batch.pk, office.maker)
+
+
+def test_a_file_is_stopped_while_an_earlier_failure_may_have_been_paid_after_all(office):
+    lodge(office, FIXED)
+    first = office.sent(collect(office))
+    office.fate(first, CLOSED)
+    second = office.written(collect(office, day="2026-12-29"))
+    office.fate(first, PAID, letter="F")
+    assert_stopped(office, second)
+    office.confirm(first, (2, Outcome(Status.REJECTED, reason="The bank says that it failed")))
+    assert sending.download(second.pk, office.maker)[1]
+
+
+def test_a_file_is_stopped_when_an_amendment_puts_it_in_a_collected_period(office):
+    lodge(office, FIXED | {"Frequency": "Weekly", "First due date": "2026-12-21"})
+    pay(office, collect(office, day="2026-12-22"))
+    batch = office.written(collect(office))
+    lodge(office, AMEND | {"First due date": "2026-12-21"})
+    assert_stopped(office, batch)
+
+
+def test_a_file_that_collects_a_period_twice_is_stopped_when_its_mandate_is_loaded(office):
+    batch = office.written(collect(office, {}, {}))
+    lodge(office, FIXED)
+    assert_stopped(office, batch)
+
+
+def test_of_two_files_for_one_period_one_may_go_once_the_other_is_cancelled(office):
+    first, second = (office.written(collect(office, day=day)) for day in ("2026-12-28", "2026-12-29"))
+    lodge(office, FIXED)
+    assert_stopped(office, second)
+    cancelling.cancel(first.pk, office.maker, "Twice")
+    assert sending.download(second.pk, office.maker)[1]
