@@ -154,12 +154,12 @@ def periods_submitted(batch_id: int | None) -> dict[int | None, Period]:
 
 
 def enter(debits: Iterable[Debit], row_ids: Mapping[int | None, int]) -> None:
-    """Put submitted rows on record as collections."""
+    """Put rows on record as collections."""
     columns = ("row_id", "reference", "mandate_id", "day", "is_due_date", "due", "next_due")
     records = []
     for row, mandate_id, mandate, timing, period in debits:
         if timing:
-            record_id = mandate.pk if mandate else None
+            record_id = mandate.pk if mandate and mandate.is_active else None
             when = (timing.day.isoformat(), timing.is_due_date, *_as_columns(period))
             records.append((row_ids[row.number], mandate_id, record_id, *when))
     bulk.insert(Collection, columns, records)

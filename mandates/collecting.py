@@ -4,10 +4,12 @@ from collections.abc import Collection as Many
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from django.db.models import Q, QuerySet
+
 from bankops import bulk
 from bankops.batches import claims, row_store
 from bankops.batches.kinds import Extension, Remark, Terms, Wanted, terms_of
-from bankops.batches.models import BankProfile, Batch, BatchFinding, RowStatus, State
+from bankops.batches.models import BankProfile, Batch, BatchFinding, BatchRow, RowStatus, State
 from bankops.batches.registers import is_unsent_for_good
 from bankops.batches.states import locked, log
 from bankops.batches.tallies import refresh_tally
@@ -79,11 +81,13 @@ class RespectMandates(Extension):
         collected.enter(debits_of(terms, rows), ids)
 
     def changed(self, batch: Batch, numbers: Many[int] | None) -> None:
+        perhaps_sent = _perhaps_sent_since_backup(batch)
+        _enter_missing(batch, perhaps_sent)
         never_sent = Collection.objects.filter(row__batch=batch)
         mandate_ids = set(never_sent.values_list("reference", flat=True))
         if not is_unsent_for_good(batch):
             never_sent = never_sent.filter(row__status=RowStatus.LEFT_OUT)
-        bulk.delete(never_sent)
+        bulk.delete(never_sent.exclude(row__in=perhaps_sent))
         flags.follow_returns(batch, numbers)
         recheck_unsent_files(batch.profile, mandate_ids)
 
@@ -94,6 +98,22 @@ class RespectMandates(Extension):
                 due = f", due {debit.period.due:%d %b %Y}" if debit.period else ""
                 remarks[debit.row.number] = Remark(f"{debit.mandate}{due}", debit.mandate.get_absolute_url())
         return remarks
+
+
+def _perhaps_sent_since_backup(batch: Batch) -> QuerySet[BatchRow]:
+    """The review after a restore leaves such rows in doubt, or cancels them without withdrawing them."""
+    perhaps_sent = Q(status=RowStatus.LEFT_OUT) & ~Q(doubt="")
+    if batch.state == State.CANCELLED:
+        perhaps_sent |= Q(status=RowStatus.OPEN, is_withdrawn=False)
+    return batch.rows.filter(perhaps_sent)
+
+
+def _enter_missing(batch: Batch, stored: QuerySet[BatchRow]) -> None:
+    missing = stored.exclude(pk__in=Collection.objects.filter(row__batch=batch).values("row"))
+    ids: dict[int | None, int] = dict(missing.values_list("number", "pk"))
+    if ids:
+        terms = terms_of(batch)
+        collected.enter(debits_of(terms, row_store.load(batch, terms.table, missing)), ids)
 
 
 def recheck_unsent_files(profile: BankProfile, mandate_ids: Many[str]) -> None:
