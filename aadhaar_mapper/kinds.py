@@ -16,7 +16,7 @@ from bankops.records.fields import Flag
 from bankops.records.findings import Finding, Severity
 from bankops.records.format import Summary
 from bankops.records.masking import mask, mask_numbers
-from bankops.records.rows import Row
+from bankops.records.rows import Row, error
 from bankops.records.settings import Setting
 from bankops.records.table import Table
 
@@ -41,7 +41,7 @@ class _FeedsRegister(BatchKind):
         ]
 
     def check(self, terms: Terms, rows: Sequence[Row]) -> Iterable[Finding]:
-        return staleness.overtaken_rows(terms, rows)
+        return [*_held_up(terms, rows), *staleness.overtaken_rows(terms, rows)]
 
     def claims(self, terms: Terms, rows: Sequence[Row]) -> Iterator[Wanted]:
         scope = claim_scope(terms.settings["iin"])
@@ -70,6 +70,14 @@ class _FeedsRegister(BatchKind):
             "previous_iin": record.other_iin if action == actions.MOVE_IN else "",
         }
         return Row({key: value for key, value in values.items() if value and key in terms.table.by_key})
+
+
+def _held_up(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
+    records = records_for(terms, rows)
+    undecided = REGISTER.undecided([record.pk for record in records.values()])
+    for row in rows:
+        if (record := records.get(row["aadhaar"])) and record.pk in undecided:
+            yield error(row, "aadhaar", "taken", _IS_OPEN.format(holder=undecided[record.pk]))
 
 
 def _record_with_id(terms: Terms, text: str) -> Mapping | None:

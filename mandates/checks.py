@@ -21,6 +21,7 @@ _OPEN = "{holder} is an open request for this mandate. Wait for its result first
 
 def against_register(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
     checker = _Checker(terms, rows)
+    yield from checker.held_up(rows)
     for row in rows:
         yield from checker.addition(row) if action_of(row) == ADD else checker.change(row)
     yield from checker.likely_duplicates([row for row in rows if action_of(row) == ADD])
@@ -50,6 +51,13 @@ class _Checker:
         self._candidates = Candidates(terms, rows)
         submitted = MandateRequest.objects.filter(row__batch_id=terms.batch_id or 0)
         self._own_records = set(submitted.values_list("record_id", flat=True))
+
+    def held_up(self, rows: Sequence[Row]) -> Iterator[Finding]:
+        meant = [(row, mandate.pk) for row in rows if (mandate := self._candidates.meant_by(row))]
+        undecided = REGISTER.undecided({record_id for _, record_id in meant})
+        for row, record_id in meant:
+            if holder := undecided.get(record_id):
+                yield error(row, "reference", "taken", _OPEN.format(holder=holder))
 
     def addition(self, row: Row) -> Iterator[Finding]:
         if self._terms.kind.writes_file and not row.has("reference"):

@@ -92,6 +92,17 @@ class Register:
             histories[record_id].append(Step(*step))
         return histories
 
+    def undecided(self, record_ids: Collection[int]) -> Mapping[int, str]:
+        """By record, a row that is pending or in doubt. One that had been final has given up its claims."""
+        is_undecided = models.Q(row__status=RowStatus.PENDING) | ~models.Q(row__doubt="")
+        requests = self.request_model._default_manager.filter(is_undecided)
+        rows = requests.values_list("record_id", "row__number", "row__batch_id")
+        return {
+            record_id: f"Row {number} of batch {batch_id}"
+            for lot in bulk.in_lots(record_ids)
+            for record_id, number, batch_id in rows.filter(record_id__in=lot)
+        }
+
     def work_out(self, record_ids: Collection[int]) -> None:
         for lot in bulk.in_lots(record_ids):
             histories = self.histories(lot)

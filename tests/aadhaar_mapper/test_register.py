@@ -14,6 +14,7 @@ from bankops.batches import retries, review, sending
 from bankops.batches.kinds import kind_named
 from bankops.batches.models import BankProfile, Batch
 from bankops.encryption import files
+from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
 from tests.aadhaar_mapper.desk import ACCEPTED, NUMBER, OTHERS, SPACED, compared, standing
 from tests.batches.test_secret_numbers import whole_database
@@ -278,3 +279,14 @@ def test_no_plain_number_is_left_in_the_database_the_data_folder_the_logs_or_a_p
         for number in (NUMBER, mistyped, *OTHERS)
         if number in text
     ] == []
+
+
+def test_a_request_that_a_late_answer_puts_in_doubt_holds_up_the_next(office, bank, draft, seed):
+    first = office.confirm(office.sent(draft(seed)), (2, Outcome(Status.REJECTED, reason="Not known")))
+    waiting = office.submitted(draft({"State": "Moved"}, of=kind_named("mapper-corrections")))
+    office.upload(*bank.bank_format.simulate_answer(first.bank_file.as_sent, rows_of(first)))
+    assert first.rows.get().doubt
+    with pytest.raises(Refused, match=f"Row 2 of batch {first.pk} is an open request"):
+        review.approve(waiting.pk, office.checker, waiting.version)
+    review.send_back(waiting.pk, office.checker, "Wait for NPCI")
+    assert findings_of(draft(seed)) == [(2, "taken")]

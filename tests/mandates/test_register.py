@@ -305,3 +305,14 @@ def test_a_singapore_mandate_with_no_bank_reference_is_changed_and_shown_in_its_
     BankProfile.objects.filter(pk=singapore.pk).update(time_zone="Asia/Singapore")
     page = client_of(office.maker).get(mandate.get_absolute_url()).text
     assert ("+08" in page, "IST" in page) == (True, False)
+
+
+@pytest.mark.parametrize("kind", ["mandates", "lodged-mandates"])
+def test_a_request_that_is_open_again_holds_up_the_next(office, draft, active, kind):
+    first = office.confirm(office.sent(draft(CANCEL)), (2, REJECTED))
+    waiting = office.submitted(draft(AMEND | {"Amount": "1"}, of=kind_named(kind)))
+    office.confirm(first, (2, Outcome(Status.PENDING)))
+    with pytest.raises(Refused, match=f"Row 2 of batch {first.pk} is an open request"):
+        review.approve(waiting.pk, office.checker, waiting.version)
+    office.confirm(first, (2, REJECTED))
+    review.approve(waiting.pk, office.checker, waiting.version)
