@@ -50,7 +50,8 @@ class _Checker:
         self._terms = terms
         self._candidates = Candidates(terms, rows)
         submitted = MandateRequest.objects.filter(row__batch_id=terms.batch_id or 0)
-        self._own_records = set(submitted.values_list("record_id", flat=True))
+        self._record_ids: dict[int | None, int] = dict(submitted.values_list("row__number", "record_id"))
+        self._own_records = set(self._record_ids.values())
 
     def held_up(self, rows: Sequence[Row]) -> Iterator[Finding]:
         meant = [(row, mandate.pk) for row in rows if (mandate := self._candidates.meant_by(row))]
@@ -85,6 +86,9 @@ class _Checker:
             yield error(row, key, "other-profile", message)
         elif message := self._why_ambiguous(row, mandate):
             yield error(row, key, "shared-reference", message)
+        elif newcomer := self._on_record_since_submitted(row):
+            message = f"{newcomer} has come on record with this reference since the row was submitted."
+            yield error(row, key, "other-mandate", message)
         elif mandate is None or self._is_known_from_changes_alone(mandate):
             report = warning if self._terms.kind.writes_file else error
             message = "The register has no such mandate, so there is nothing to compare with."
@@ -141,6 +145,14 @@ class _Checker:
             f"{sharing[0]} and {sharing[1]} both have this reference, so the wrong one could be changed. "
             "Correct the wrong one's record first."
         )
+
+    def _on_record_since_submitted(self, change: Row) -> Mandate | None:
+        """The bank would change this one, and its result would go on the record that the row is tied to."""
+        active = {
+            each.pk: each for each in self._candidates.all_by("bank_reference", change) if each.is_active
+        }
+        tied_to = self._record_ids.get(change.number)
+        return next(iter(active.values()), None) if tied_to and tied_to not in active else None
 
     def _is_known_from_changes_alone(self, mandate: Mandate) -> bool:
         """Submitting a change to a mandate that the register lacks makes a record, which proves nothing."""

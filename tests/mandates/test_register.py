@@ -316,3 +316,14 @@ def test_a_request_that_is_open_again_holds_up_the_next(office, draft, active, k
         review.approve(waiting.pk, office.checker, waiting.version)
     office.confirm(first, (2, REJECTED))
     review.approve(waiting.pk, office.checker, waiting.version)
+
+
+def test_a_change_is_submitted_again_if_its_mandate_comes_on_record_while_it_waits(office, draft):
+    addition = office.sent(draft())
+    waiting = office.submitted(draft(CANCEL | {"Mandate reference": ""}))
+    office.confirm(addition, (2, ACCEPTED))
+    with pytest.raises(Refused, match="has come on record"):
+        review.approve(waiting.pk, office.checker, waiting.version)
+    review.send_back(waiting.pk, office.checker, "Look again")
+    office.confirm(office.sent(waiting), (2, ACCEPTED))
+    assert Mandate.objects.get().state == "cancelled"
