@@ -24,7 +24,7 @@ from bankops.pages import Request, form_data, page, posted, posted_number, show
 from bankops.records.findings import Severity
 from bankops.records.wording import count_of
 from bankops.refusal import Refused
-from mandates.finding import action_of, is_uob, scope_of
+from mandates.finding import Candidates, action_of, is_uob, scope_of
 from mandates.formats.scb_mandate.codes import ACTIONS, CANCEL
 from mandates.instalments import coming_days, draft_collections
 from mandates.kinds import LodgedMandates, MandateRequests, request_for
@@ -86,6 +86,7 @@ def new_mandate(request: Request) -> HttpResponse:
 @page(Role.MAKER, post_only=True)
 def start_change(request: Request, mandate_id: int) -> HttpResponse:
     mandate = get_object_or_404(mandates_of(request.user), pk=mandate_id)
+    _refuse_if_replaced(mandate)
     action, is_done_at_bank = posted(request, "action"), "at_bank" in request.POST
     if action == CANCEL:
         return redirect(
@@ -98,6 +99,7 @@ def start_change(request: Request, mandate_id: int) -> HttpResponse:
 def cancel_page(request: Request, mandate_id: int) -> HttpResponse:
     """A cancellation repeats the mandate as it stands, so there is nothing to type but perhaps a reason."""
     mandate = get_object_or_404(mandates_of(request.user), pk=mandate_id)
+    _refuse_if_replaced(mandate)
     kind = _kind_of_change(mandate, "at_bank" in request.GET)
     terms = kind.terms(mandate.profile, {})
     asked = [field for field in terms.table.fields if field.key == "reason_code" and field.offered]
@@ -177,6 +179,17 @@ def _facts(mandate: Mandate) -> list[tuple[str, str]]:
 def _takes_changes_by_file(profile: BankProfile) -> bool:
     kind = kind_named(MandateRequests.key)
     return kind.suits(profile) and kind.terms(profile, {}).table.by_key["action"].offered
+
+
+def _refuse_if_replaced(mandate: Mandate) -> None:
+    """A request names its mandate by a reference, which a new mandate may take once this one has ended."""
+    terms = kind_named(LodgedMandates.key).terms(mandate.profile, {})
+    change = request_for(terms, mandate, CANCEL)
+    if Candidates(terms, [change]).meant_by(change) not in (None, mandate):
+        raise Refused(
+            "A newer mandate has this reference, and a request would change that one. "
+            "Search for the reference to find it."
+        )
 
 
 def _kind_of_change(mandate: Mandate, is_done_at_bank: bool) -> BatchKind:

@@ -12,7 +12,7 @@ from bankops.batches.models import Batch
 from bankops.records.answers import Outcome, Status
 from bankops.records.rows import Row
 from mandates.models import Mandate
-from tests.mandates.support import UMRN, to_lodge
+from tests.mandates.support import FIXED, UMRN, lodge, to_lodge
 from tests.office import attach, client_of, fresh, image, rows_of
 
 
@@ -94,3 +94,14 @@ def test_a_cancellation_that_lacks_its_umrn_opens_the_whole_form(office, draft):
     page = client_of(office.maker).post(address, {"token": uuid.uuid4()}, follow=True)
     assert "UMRN is empty" in page.text
     assert page.context["form"].main.initial["action"] == "D"
+
+
+@pytest.mark.parametrize(("page", "action"), [("cancel", ""), ("change", "T")])
+def test_a_change_from_an_expired_record_does_not_reach_the_mandate_that_took_its_id(office, page, action):
+    lodge(office, FIXED | {"End date": "2026-11-30"})
+    expired = Mandate.objects.get()
+    lodge(office, FIXED | {"Start date": "2026-12-01", "First due date": "2026-12-25"})
+    posted = {"token": uuid.uuid4(), "action": action}
+    answer = client_of(office.maker).post(f"/mandate/{expired.pk}/{page}/", posted, follow=True)
+    assert not Batch.objects.filter(state="draft").exists()
+    assert "A newer mandate has this reference" in answer.text
