@@ -7,7 +7,7 @@ from django.db.models.functions import Coalesce
 
 from aadhaar_mapper.models import Difference, MappingRequest
 from bankops.batches.kinds import Terms
-from bankops.batches.models import BatchRow, RowStatus
+from bankops.batches.models import Batch, BatchRow, RowStatus
 from bankops.encryption import vault
 from bankops.records.findings import Finding
 from bankops.records.rows import Row, error
@@ -32,7 +32,12 @@ def overtaken_rows(terms: Terms, rows: Sequence[Row]) -> Iterator[Finding]:
     batch_id = terms.batch_id or 0
     retries = BatchRow.objects.filter(batch_id=batch_id, first_attempt_id__isnull=False)
     first_batches = BatchRow.objects.filter(pk__in=retries.values("first_attempt_id")).values("batch_id")
-    drafted = Difference.objects.filter(Q(batch_id=batch_id) | Q(batch_id__in=first_batches))
+    sources = Batch.objects.filter(Q(pk=batch_id) | Q(pk__in=first_batches))
+    # A draft's differences stay with its first part when it is split. The parts keep its time of creation.
+    parts = Batch.objects.filter(
+        profile=terms.profile, created_at__in=sources.exclude(part="").values("created_at")
+    )
+    drafted = Difference.objects.filter(Q(batch__in=sources) | Q(batch__in=parts))
     stale = dict(overtaken(drafted, terms.settings["iin"]).values_list("number_id", "comparison_id"))
     comparisons = {number: stale[secret_id] for secret_id, number in vault.reveal(stale).items()}
     for row in rows:

@@ -92,3 +92,21 @@ def test_npcis_list_may_not_say_two_things_of_one_number(office, bank):
     rows = ({"Aadhaar": NUMBER, "Mapped IIN": iin} for iin in ("999001", "999001", "999002"))
     (problem,) = compared(office, bank, "npci", *rows)[0].problems
     assert problem.startswith("Row 4: Row 2 says otherwise")
+
+
+def test_every_part_of_a_split_draft_is_stopped_by_a_record_that_changed(
+    office, bank, done, seed, ago, monkeypatch
+):
+    numbers = [{"Aadhaar number": each} for each in OTHERS[:2]]
+    done(*(seed | each for each in numbers))
+    comparison, _ = compared(office, bank, "core", {"Aadhaar": NUMBER})
+    with monkeypatch.context() as patch:
+        patch.setattr(type(bank.bank_format), "most_rows", 1)
+        fresh(reconciling.draft(comparison.pk, office.maker, "to-deactivate"))
+    parts = list(bank.batches.filter(state="draft"))
+    done(*(each | {"Action": "Deactivate"} for each in numbers))
+    done(*(each | {"Action": "Re-seed", "Consent date": ago(30)} for each in numbers))
+    assert len(parts) == 2
+    for part in parts:
+        with pytest.raises(Refused, match="has changed since reconciliation"):
+            office.submitted(part)
