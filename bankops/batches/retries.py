@@ -32,8 +32,10 @@ def retryable(batch: Batch, status: str) -> QuerySet[BatchRow]:
         raise Refused("Only rows that were rejected, stopped, left out or cancelled can go again.")
     if status != CANCELLED:
         return free_to_retry(batch.rows.filter(status=status)).order_by("number")
-    if batch.tally.get("errors") or batch.has_outcomes:
-        return batch.rows.none()  # its faults would be lost with its sheet, or the bank has had it after all
+    # A written batch's errors come from a register that has changed, and the new draft finds them again.
+    would_lose_faults = batch.tally.get("errors") and not hasattr(batch, "bank_file")
+    if would_lose_faults or batch.has_outcomes:
+        return batch.rows.none()
     # A cancelled retry has freed its original, and that is the row to send again.
     return batch.rows.filter(~_is_retried(), status="", is_withdrawn=True, retry_of=None).order_by("number")
 
