@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from bankops import bulk
 from bankops.batches.kinds import Terms
@@ -88,6 +88,12 @@ def _timings_of_retries(terms: Terms) -> dict[int | None, Timing]:
     return timings
 
 
+def still_counted(profile: BankProfile, but_batch: int | None) -> QuerySet[Collection]:
+    """Those on the profile's account that have gone through, or still may."""
+    on_account = Collection.objects.filter(row__batch__profile__in=profiles_sharing(profile))
+    return on_account.exclude(_TOOK_NOTHING).exclude(row__batch_id=but_batch or 0)
+
+
 class _Earlier(NamedTuple):
     record_id: int | None
     timing: Timing
@@ -101,20 +107,8 @@ class Collected:
     def __init__(self, profile: BankProfile, mandate_ids: Many[str], but_batch: int | None = None) -> None:
         self._working_days = WorkingDays()
         self._by_id: defaultdict[str, list[_Earlier]] = defaultdict(list)
-        counted = (
-            Collection.objects.filter(row__batch__profile__in=profiles_sharing(profile))
-            .exclude(_TOOK_NOTHING)
-            .exclude(row__batch_id=but_batch or 0)
-            .values_list(
-                "reference",
-                "mandate_id",
-                "day",
-                "is_due_date",
-                "due",
-                "next_due",
-                "row__number",
-                "row__batch",
-            )
+        counted = still_counted(profile, but_batch).values_list(
+            "reference", "mandate_id", "day", "is_due_date", "due", "next_due", "row__number", "row__batch"
         )
         for found in bulk.among(counted, "reference", mandate_ids):
             mandate_id, record_id, day, is_due_date, due, next_due, number, batch_id = found

@@ -18,7 +18,7 @@ from bankops.records.findings import Finding, Severity
 from bankops.records.rows import Row, error, warning
 from bankops.records.settings import Setting
 from bankops.records.table import Table
-from mandates import collected, flags
+from mandates import collected, collected_twice, flags
 from mandates.collected import Collected, Debit, debits_of
 from mandates.debit_rules import (
     ALREADY_COLLECTED,
@@ -89,7 +89,8 @@ class RespectMandates(Extension):
             never_sent = never_sent.filter(row__status=RowStatus.LEFT_OUT)
         bulk.delete(never_sent.exclude(row__in=perhaps_sent))
         flags.follow_returns(batch, numbers)
-        recheck_unsent_files(batch.profile, mandate_ids)
+        collected_twice.raise_alarm(batch, numbers)
+        recheck_unsent_files(batch, mandate_ids)
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Mapping[int | None, Remark]:
         remarks = {}
@@ -116,12 +117,12 @@ def _enter_missing(batch: Batch, stored: QuerySet[BatchRow]) -> None:
         collected.enter(debits_of(terms, row_store.load(batch, terms.table, missing)), ids)
 
 
-def recheck_unsent_files(profile: BankProfile, mandate_ids: Many[str]) -> None:
-    """A file is checked when it is written, and these mandates or their collections have changed since."""
+def recheck_unsent_files(cause: Batch, mandate_ids: Many[str]) -> None:
+    """A file is checked when it is written, and `cause` has since changed these mandates or collections."""
     unsent = Collection.objects.filter(
-        row__batch__profile__in=profiles_sharing(profile), row__batch__state=State.FILE_READY
+        row__batch__profile__in=profiles_sharing(cause.profile), row__batch__state=State.FILE_READY
     ).values_list("row__batch_id", flat=True)
-    batch_ids = set(bulk.among(unsent, "reference", {each.upper() for each in mandate_ids}))
+    batch_ids = set(bulk.among(unsent, "reference", {each.upper() for each in mandate_ids})) - {cause.pk}
     for seen in Batch.objects.filter(pk__in=batch_ids).order_by("pk"):
         # The caller holds another batch's lock, so a file that stays sound is not locked too.
         if seen.findings.filter(code=_CHANGED).exists() or _no_longer_allowed(seen):

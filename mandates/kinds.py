@@ -59,7 +59,7 @@ class _FeedsRegister(BatchKind):
         elif changed := REGISTER.accepted_in(batch, numbers):
             flags.forget_returns(changed)
             collected.adopt(batch.profile, changed)
-            collecting.recheck_unsent_files(batch.profile, [each.reference for each in changed])
+            collecting.recheck_unsent_files(batch, [each.reference for each in changed])
 
     def remarks(self, terms: Terms, rows: Sequence[Row]) -> Mapping[int | None, Remark]:
         return remarks.beside(terms, rows)

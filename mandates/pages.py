@@ -1,12 +1,12 @@
 """A mandate's page, the ways to start a request, and the collections that are due."""
 
 import uuid
-from datetime import date
+from datetime import date, timedelta
 from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
@@ -17,7 +17,7 @@ from bankops.batches import drafting, row_edits
 from bankops.batches.checks import check_row
 from bankops.batches.forms.declared import DeclaredForm, facts_of
 from bankops.batches.kinds import BatchKind, kind_named, kinds_for
-from bankops.batches.models import BankProfile
+from bankops.batches.models import BankProfile, Hold
 from bankops.batches.pages.common import find_batch
 from bankops.batches.states import batches_of
 from bankops.pages import Request, form_data, page, posted, posted_number, show
@@ -32,6 +32,7 @@ from mandates.models import Mandate
 from mandates.register import REGISTER
 from mandates.starting import move_starts
 from payments.formats.uob import Uob
+from payments.formats.uob.settings import MOST_DAYS_AHEAD
 
 _COLLECTIONS_SHOWN = 24
 
@@ -141,7 +142,10 @@ def due_page(request: Request) -> HttpResponse:
     for sharing in by_account.values():
         if days := coming_days(sharing[0]):
             accounts.append((sharing, days))
-    return show(request, "mandates/due.html", "Collections that are due", accounts=accounts)
+    # A lost batch may have had a value date as far ahead as the bank takes one.
+    is_recent = Q(released_at=None) | Q(released_at__gte=timezone.now() - timedelta(MOST_DAYS_AHEAD))
+    restore = Hold.objects.filter(is_recent, profile__in=profiles).order_by("backup_made_at").first()
+    return show(request, "mandates/due.html", "Collections that are due", accounts=accounts, restore=restore)
 
 
 @page(Role.MAKER, post_only=True)

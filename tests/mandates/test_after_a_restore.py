@@ -1,13 +1,18 @@
 """What may have reached the bank since the backup counts as collected."""
 
+from datetime import timedelta
+
 import pytest
+from django.db.models import F
+from django.urls import reverse
 
 from bankops.batches import cancelling, holds, retries
+from bankops.batches.models import Hold
 from mandates.models import Mandate
 from tests.batches.test_after_a_restore import put_on_hold
 from tests.mandates.support import FIXED, collect, lodge, to_lodge
 from tests.mandates.test_instalments import assert_collected
-from tests.office import findings_of
+from tests.office import client_of, findings_of
 
 pytestmark = pytest.mark.usefixtures("four_days_before_christmas")
 
@@ -60,3 +65,17 @@ def test_a_draft_counts_though_its_value_date_has_passed_and_its_mandate_is_load
     assert not Mandate.objects.exists()
     lodge(office, FIXED)
     assert findings_of(collect(office, day="2026-12-30")) == [(2, "taken")]
+
+
+def test_the_list_of_what_is_due_warns_of_lost_batches_for_as_long_as_they_can_matter(office):
+    def is_warned():
+        return "restored from a backup" in client_of(office.maker).get(reverse("mandates-due")).text
+
+    lodge(office, FIXED)
+    assert not is_warned()
+    put_on_hold(office)
+    assert is_warned()
+    end_review(office)
+    assert is_warned()
+    Hold.objects.update(released_at=F("released_at") - timedelta(31))
+    assert not is_warned()

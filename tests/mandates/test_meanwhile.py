@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from bankops.batches import cancelling, review, sending
+from bankops.batches import cancelling, retries, review, sending
 from bankops.batches.models import Holiday
 from bankops.records.answers import Outcome, Status
 from bankops.refusal import Refused
@@ -79,3 +79,24 @@ def test_of_two_files_for_one_period_one_may_go_once_the_other_is_cancelled(offi
     assert_stopped(office, second)
     cancelling.cancel(first.pk, office.maker, "Twice")
     assert sending.download(second.pk, office.maker)[1]
+
+
+def test_the_rows_of_a_stopped_file_move_to_a_new_draft(office):
+    batch = office.written(collect(office, {}, {}))
+    lodge(office, FIXED)
+    cancelling.cancel(batch.pk, office.maker, "Twice")
+    assert findings_of(retries.retry(batch.pk, office.maker, "cancelled")) == [(3, "taken")]
+
+
+@pytest.mark.parametrize(("day", "is_twice"), [("2026-12-29", True), ("2026-12-23", False)])
+def test_a_failure_that_turns_out_paid_after_its_instalment_went_again_raises_an_alarm(office, day, is_twice):
+    lodge(office, FIXED)
+    first = office.sent(collect(office))
+    office.fate(first, CLOSED)
+    second = office.sent(collect(office, day=day))
+    office.fate(second, PAID)
+    assert (fresh(first).alarm, fresh(second).alarm) == ("", "")
+
+    office.fate(first, PAID, letter="F")
+
+    assert (f"row 2 of batch {second.pk} is for the same instalment" in fresh(first).alarm) == is_twice
