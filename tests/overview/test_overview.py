@@ -13,9 +13,13 @@ from aadhaar_mapper.formats.npci.samples import made_up_number
 from bankops.batches import deadlines, row_edits, sending
 from bankops.batches.kinds import terms_of
 from bankops.batches.models import Batch, Policy
+from bankops.jobs.models import Job
+from bankops.jobs.running import run_job
+from bankops.link.models import Delivery
 from bankops.overview import activity
 from bankops.records.registry import format_names
 from bankops.sheets.writing import table_as_xlsx
+from tests.link.linking import link_up
 from tests.office import CLOSED, HEADINGS, PAID, PAYEES, PENDING, client_of, rows_of, sheet
 
 
@@ -63,6 +67,25 @@ def test_a_pile_counts_only_the_rows_that_it_is_about(office, settled):
         "With rows that did not go through": (1, {"SGD": "1200.00"}),
         "At the bank, waiting for its answer": (1, {"SGD": "0.30"}),
     }
+
+
+@pytest.mark.parametrize(
+    ("delivery", "job", "title"),
+    [
+        ("waiting", "waiting", "On the way, by the bank link"),
+        ("renaming", "running", "On the way, by the bank link"),
+        ("unknown", "done", "To ask the bank about"),
+        ("waiting", "failed", "To send"),
+        ("dropped", "waiting", "To send"),
+    ],
+)
+def test_no_one_is_asked_to_send_a_file_that_the_bank_link_has(office, tmp_path, delivery, job, title):
+    link_up(office, tmp_path)
+    run_job(office.approved().job_id)
+    Delivery.objects.update(state=delivery)
+    Job.objects.filter(pk=Delivery.objects.get().job_id).update(state=job)
+    context = client_of(office.maker).get("/").context
+    assert [pile.title for pile in (*context["mine"], *context["elsewhere"])] == [title]
 
 
 def test_the_home_page_says_what_must_go_before_the_cut_off(office, monkeypatch):
