@@ -20,7 +20,7 @@ from bankops.overview import activity
 from bankops.records.registry import format_names
 from bankops.sheets.writing import table_as_xlsx
 from tests.link.linking import link_up
-from tests.office import CLOSED, HEADINGS, PAID, PAYEES, PENDING, client_of, rows_of, sheet
+from tests.office import CLOSED, HEADINGS, PAID, PAYEES, PENDING, client_of, fate_of, rows_of, sheet
 
 
 def lines_of(response):
@@ -218,3 +218,40 @@ def test_the_viewer_marks_a_fault_at_its_field(office):
     name, content = sending.download(office.written().pk, office.maker)
     assert '<p class="said error">' in view(office, name, content.replace(b"836203588395", b"83620358839X"))
     assert "none of the formats" in view(office, "scan.pdf", b"%PDF-1.7")
+
+
+def trailer_shown(office, name, content):
+    page = client_of(office.auditor).post("/viewer/", {"file": SimpleUploadedFile(name, content)})
+    heading, values = page.context["records"][0]
+    return {value.name: value for value in values} if heading.endswith("the trailer") else None
+
+
+@pytest.mark.parametrize("format_name", format_names())
+def test_the_viewer_shows_the_trailer_of_a_format_that_has_one(office, format_name):
+    batch = office.written(profile=office.add_profile(format_name))
+    name, content = sending.download(batch.pk, office.maker)
+    trailer = trailer_shown(office, name, content)
+    assert "No fault was found" in view(office, name, content)
+    if format_name in ("flexcube", "npci-mapper"):
+        assert trailer is None
+    else:
+        assert str(batch.row_count) in [value.text for value in trailer.values()]
+        assert trailer_shown(office, name, b"".join(content.splitlines(keepends=True)[:-1])) is None
+
+
+def test_the_viewer_tells_a_fate_trailer_from_an_uploads_and_marks_a_wrong_total(office):
+    batch = office.written()
+    name, content = sending.download(batch.pk, office.maker)
+    trailer = trailer_shown(office, name, content.replace(b"000122029", b"000122030"))
+    total = trailer["Total Payment Amount"]
+    assert (total.text, [each.code for each in total.findings]) == ("1220.30", ["trailer-mismatch"])
+    assert "Hash Total" in trailer
+
+    of_fate = trailer_shown(office, *fate_of(batch, PAID, CLOSED, PAID))
+    assert "Hash Total" not in of_fate
+    assert {"20.29", "1200.00"} <= {value.text for value in of_fate.values()}
+
+
+def test_the_viewer_gives_a_files_settings_in_words(office):
+    batch = office.written(profile=office.add_profile("flexcube"))
+    assert "Mixed payments" in view(office, *sending.download(batch.pk, office.maker))

@@ -8,9 +8,12 @@ from django import forms
 from django.http import HttpResponse
 from django.utils import timezone
 
+from bankops.batches.forms.declared import in_words
 from bankops.encryption.files import safe_name
 from bankops.forms import PlainForm
+from bankops.overview.trailer import trailer_of
 from bankops.pages import Request, form_data, page, show
+from bankops.records.fields import Field
 from bankops.records.findings import Finding, Severity
 from bankops.records.inspecting import Inspection, inspect_file
 from bankops.records.masking import mask, mask_numbers
@@ -38,9 +41,10 @@ class FileForm(PlainForm):
             return {}
         if upload.size > _MOST_BYTES:
             raise forms.ValidationError({"file": "This page takes 100 MB at most. Use bankops check."})
-        if not (found := inspect_file(upload.name, upload.read(), timezone.localdate())):
+        content = upload.read()
+        if not (found := inspect_file(upload.name, content, timezone.localdate())):
             raise forms.ValidationError({"file": "This is in none of the formats that bankops knows."})
-        return {"name": safe_name(upload.name), "found": found}
+        return {"name": safe_name(upload.name), "content": content, "found": found}
 
 
 @page()
@@ -50,20 +54,27 @@ def viewer_page(request: Request) -> HttpResponse:
     return show(request, "overview/viewer.html", "Look at a bank file", form=form, **about)
 
 
-def _about(name: str, found: Inspection) -> Mapping[str, Any]:
+def _about(name: str, content: bytes, found: Inspection) -> Mapping[str, Any]:
     by_line: defaultdict[int | None, list[Finding]] = defaultdict(list)
     for each in found.findings:
         by_line[each.row].append(each)
     faulty = {each.parent_row or each.row for each in found.findings if each.severity is not Severity.NOTE}
     shown = sorted(found.rows, key=lambda row: row.number not in faulty)[:_MOST_SHOWN]
     worst_first = sorted(found.findings, key=lambda each: list(Severity).index(each.severity))
-    titles = {setting.field.key: setting.field.title for setting in found.bank_format.settings}
+    records = [record for row in shown for record in _records(found.table, row, by_line)]
+    if trailer := trailer_of(content, found):
+        fields, row = trailer
+        values = _values(fields, row, by_line[row.number], holds_secrets=found.table.origin.holds_secrets)
+        records.insert(0, (f"Line {row.number}, the trailer", values))
+    declared = {setting.field.key: setting.field for setting in found.bank_format.settings}
+    given = [(declared[key], value) for key, value in found.settings.items() if key in declared]
     return {
         "name": name,
         "found": found,
-        "facts": [(titles[key], value) for key, value in found.settings.items() if key in titles],
+        "facts": [(field.title, in_words(field, value)) for field, value in given],
+        "is_sound": not faulty,
         "findings": worst_first[:_MOST_SHOWN],
-        "records": [record for row in shown for record in _records(found.table, row, by_line)],
+        "records": records,
         "not_shown": len(found.rows) - len(shown),
     }
 
@@ -71,10 +82,20 @@ def _about(name: str, found: Inspection) -> Mapping[str, Any]:
 def _records(
     table: Table, row: Row, by_line: Mapping[int | None, Sequence[Finding]]
 ) -> Iterator[tuple[str, list[Value]]]:
-    findings, values = by_line.get(row.number, ()), []
+    values = _values(table.fields, row, by_line.get(row.number, ()), holds_secrets=table.origin.holds_secrets)
+    yield f"Line {row.number}" + (f", in {table.title}" if table.link_key else ""), values
+    for child in table.children:
+        for line in row.children.get(child.key, ()):
+            yield from _records(child, line, by_line)
+
+
+def _values(
+    fields: Sequence[Field], row: Row, findings: Sequence[Finding], *, holds_secrets: bool
+) -> list[Value]:
     # In a damaged line, a secret number may have slid into any field.
-    is_suspect = table.origin.holds_secrets and any(each.severity is Severity.ERROR for each in findings)
-    for field in table.fields:
+    is_suspect = holds_secrets and any(each.severity is Severity.ERROR for each in findings)
+    values = []
+    for field in fields:
         text = row.get(field.key) or row.refused.get(field.key, "")
         if field.secret:
             text = mask(text)
@@ -83,7 +104,4 @@ def _records(
         own = [each for each in findings if each.key == field.key]
         if text or own:
             values.append(Value(field.name, text, own))
-    yield f"Line {row.number}" + (f", in {table.title}" if table.link_key else ""), values
-    for child in table.children:
-        for line in row.children.get(child.key, ()):
-            yield from _records(child, line, by_line)
+    return values

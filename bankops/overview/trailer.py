@@ -1,0 +1,32 @@
+"""A file's trailer, which its format checks against the records and does not hand on."""
+
+from collections.abc import Sequence
+
+from bankops.records.delimited import DelimitedRecord, split_lines
+from bankops.records.documents import Document
+from bankops.records.fields import Field
+from bankops.records.fixed import FixedRecord
+from bankops.records.inspecting import Inspection
+from bankops.records.rows import Row
+
+
+def trailer_of(content: bytes, found: Inspection) -> tuple[Sequence[Field], Row] | None:
+    """None where the format has no trailer, or the last line is not one."""
+    body = content.rstrip(b"\r\n\x1a")
+    number, last_line = body.count(b"\n") + 1, body[body.rfind(b"\n") + 1 :]
+    reported = {each.message for each in found.findings if each.row == number}
+    for record in found.bank_format.layouts():
+        if "trailer" not in record.name:
+            continue
+        alone = Document.of("", last_line, found.document.settings)
+        row = _read(record, alone, number)
+        # Of several layouts, the right one finds no fault that the format did not find itself.
+        if row is not None and {each.message for each in alone.findings} <= reported:
+            return record.fields, row
+    return None
+
+
+def _read(record: FixedRecord | DelimitedRecord, alone: Document, number: int) -> Row | None:
+    if isinstance(record, FixedRecord):
+        return next((record.read(line, number, alone) for _, line in alone.lines("utf-8")), None)
+    return next((record.read(texts, number, alone) for _, texts in split_lines(alone)), None)
