@@ -92,3 +92,31 @@ def test_a_page_makes_as_many_queries_for_many_rows_as_for_few(office, django_as
         client.get(few.get_absolute_url())
     with django_assert_max_num_queries(len(counted)):
         client.get(many.get_absolute_url())
+
+
+def test_a_batch_that_was_sent_back_is_not_called_ready(office):
+    batch, client = office.draft(), client_of(office.maker)
+    assert "Ready to submit" in client.get(batch.get_absolute_url()).text
+    office.submitted(batch)
+    client_of(office.checker).post(f"/batch/{batch.pk}/send-back/", {"reason": "Wrong month"})
+    page = client.get(batch.get_absolute_url()).text
+    assert ("Ready to submit" in page, "read why, then submit it again" in page) == (False, True)
+
+
+def test_a_batch_shows_the_held_answers_that_may_be_its_own(office):
+    by_order, with_report, other = (
+        office.sent(profile=office.add_profile("flexcube")),
+        office.sent(),
+        office.sent(),
+    )
+    reverse = office.upload("reverse.csv", b"".join(b"88%d,Y,Processed\n" % n for n in range(8)))
+    report = office.upload("report.csv", b"Ours,Theirs\nINV1,Done\n", from_batch=with_report)
+    client = client_of(office.checker)
+    pages = [client.get(batch.get_absolute_url()) for batch in (by_order, with_report, other)]
+    assert [page.context["held_answers"] for page in pages] == [[reverse], [report], []]
+    assert reverse.get_absolute_url() in pages[0].text
+
+
+def test_a_finding_sets_its_column_apart_from_its_message(office):
+    batch = office.draft(sheet([("Arun Nair", "DBS", "0077180612", "", "INV1")]))
+    assert "<b>Amount:</b>" in client_of(office.maker).get(batch.get_absolute_url()).text

@@ -15,12 +15,13 @@ from bankops.approvals.policy import in_words as needs_in_words
 from bankops.approvals.signing import maker_ids
 from bankops.audit.models import Entry
 from bankops.batches import deadlines, policies
+from bankops.batches.answers.receiving import answers_of
 from bankops.batches.archive import archive
 from bankops.batches.attachments import takes_attachments
 from bankops.batches.cancelling import CANCELLABLE, may_be_at_bank
 from bankops.batches.drafting import why_not_replaceable
 from bankops.batches.kinds import Terms, terms_of
-from bankops.batches.models import BankFile, Batch, State
+from bankops.batches.models import BankFile, Batch, ReturnedFile, State
 from bankops.batches.pages.common import find_batch, show_batch
 from bankops.batches.pages.facts import facts_of, outcomes_of
 from bankops.batches.pages.findings import finding_groups
@@ -57,6 +58,7 @@ def batch_page(request: Request, batch_id: int) -> HttpResponse:
         groups=[group for group in groups if not group.is_flag],
         notices=list(deadlines.notices(terms)) if batch.state in UNSENT else [],
         timeline=Paginator(entries, _ENTRIES_SHOWN).get_page(request.GET.get("earlier")),
+        held_answers=_held_answers(batch, user) if batch.state in AT_BANK else [],
         **approval,
         **_what_may_be_done(batch, terms, user),
         **_about_file(batch, terms),
@@ -148,3 +150,13 @@ def _about_answers(batch: Batch) -> Context:
         "retries": [(status, count) for status, count in counted if count],
         "doubts": doubts if batch.tally.get("doubted") else [],
     }
+
+
+def _held_answers(batch: Batch, user: User) -> list[ReturnedFile]:
+    """Those that wait for a person, and may be this batch's or were uploaded from its page."""
+    held = answers_of(user).filter(state=ReturnedFile.State.HELD).select_related("stored")
+    return [
+        each
+        for each in held
+        if batch.pk in (*each.question.get("batches", ()), each.choices.get("sheet_batch"))
+    ]

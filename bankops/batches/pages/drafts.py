@@ -52,7 +52,7 @@ def new_page(request: Request, profile_id: int, kind: str) -> HttpResponseBase:
     return show(
         request,
         "batches/new.html",
-        f"New batch: {batch_kind.title.lower()} for {profile}",
+        f"New batch: {batch_kind.title} for {profile}",
         form=form,
         sheet_form=sheet_form,
         zip_form=zip_form,
