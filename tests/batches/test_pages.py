@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from bankops.batches.models import ReturnedFile
+from bankops.batches.pages import listing
 from tests.office import PAID, client_of, fate_of, fresh, sheet
 
 
@@ -120,3 +121,14 @@ def test_a_batch_shows_the_held_answers_that_may_be_its_own(office):
 def test_a_finding_sets_its_column_apart_from_its_message(office):
     batch = office.draft(sheet([("Arun Nair", "DBS", "0077180612", "", "INV1")]))
     assert "<b>Amount:</b>" in client_of(office.maker).get(batch.get_absolute_url()).text
+
+
+def test_a_batch_opens_while_a_job_replaces_its_rows(office, monkeypatch):
+    batch, beside_rows = office.draft(), listing.beside_rows
+
+    def after_the_rows_have_gone(*arguments):
+        batch.rows.all().delete()
+        return beside_rows(*arguments)
+
+    monkeypatch.setattr(listing, "beside_rows", after_the_rows_have_gone)
+    assert client_of(office.maker).get(batch.get_absolute_url()).status_code == 200

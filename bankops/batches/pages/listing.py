@@ -68,7 +68,7 @@ def listed_rows(request: Request, batch: Batch, terms: Terms, marks: Mapping[int
             "mark": marks.get(row.number),
             "retried_in": retried_in.get(row.pk),
             "outcome": terms.kind.outcome_in_words(row) if row.status else "",
-            **beside[row.number],
+            **beside.get(row.number, {}),  # a job may have just replaced the rows
         }
         for row in shown
     ]

@@ -53,7 +53,7 @@ def row_page(request: Request, batch_id: int, row_id: int) -> HttpResponse:
         may_be_sent=is_live and hasattr(batch, "bank_file"),
         can_edit=is_live and batch.state == State.DRAFT and request.user.has_role(Role.MAKER),
         can_record=is_live and request.user.has_role(*OPERATORS) and may_be_at_bank(batch),
-        **beside_rows(batch, terms, [stored])[stored.number],
+        **beside_rows(batch, terms, [stored]).get(stored.number, {}),
     )
 
 
