@@ -1,6 +1,7 @@
-"""The demo's made-up people, profiles and sample sheets."""
+"""The demo's made-up people, profiles and sample sheets. Each app's `demo` module adds its history."""
 
 import secrets
+from collections.abc import Sequence
 from datetime import datetime
 from importlib import import_module
 from pathlib import Path
@@ -13,14 +14,23 @@ from django.db import transaction
 from django.utils.module_loading import module_has_submodule
 
 from bankops.access.models import Role, User
-from bankops.batches.models import BankProfile
+from bankops.approvals.models import Proposal
+from bankops.approvals.proposals import decide
+from bankops.batches import drafting, retries, review, sending
+from bankops.batches.answers.simulating import simulate
+from bankops.batches.kinds import BatchKind, options_for
+from bankops.batches.models import BankProfile, Batch
+from bankops.encryption import files
+from bankops.jobs.worker import run_due_jobs
 from bankops.records.fields import Date
 from bankops.records.files import prepare_settings
 from bankops.records.format import Format
 from bankops.records.registry import all_formats
 from bankops.records.rows import Row, Settings
-from bankops.records.settings import Scope
-from bankops.sheets.writing import rows_as_xlsx
+from bankops.records.settings import Scope, clean_settings
+from bankops.refusal import Refused
+from bankops.sheets.options import SHEET_SETTINGS
+from bankops.sheets.writing import rows_as_csv, rows_as_xlsx
 
 _ROLES_BY_NAME = {role.value: role for role in Role} | {"administrator2": Role.ADMINISTRATOR}
 # A random password needs no stretching, which would take most of a start. Logging in hashes it in full.
@@ -45,6 +55,48 @@ def prepare_demo() -> list[str]:
     return ["Log in as:", *logins, f"Sample sheets: {samples}"]
 
 
+def first_profile(format_name: str) -> BankProfile:
+    """The profile that a history starts from."""
+    if not settings.DEMO:
+        raise Refused("Only the demo can make up a history.")
+    return BankProfile.objects.filter(format=format_name).earliest("pk")
+
+
+def submit_rows(
+    profile: BankProfile, kind: BatchKind, title: str, rows: Sequence[Row], maker: User, **given: str
+) -> Batch:
+    chosen = drafting.starting_settings(profile, kind) | given
+    sheet = files.store(f"{kind.key}.csv", rows_as_csv(kind.terms(profile, chosen).table, rows))
+    batch = drafting.create_batch(maker, profile, kind, title, chosen, sheet)
+    run_due_jobs()
+    batch.refresh_from_db()
+    review.submit(batch.pk, maker, batch.version)
+    return batch
+
+
+def approve(batch: Batch, checker: User) -> None:
+    batch.refresh_from_db()
+    review.approve(batch.pk, checker, batch.version)
+    run_due_jobs()
+
+
+def send(batch: Batch, maker: User) -> None:
+    sending.download(batch.pk, maker)
+    sending.mark_sent(batch.pk, maker)
+    batch.refresh_from_db()
+
+
+def settle(batch: Batch, maker: User, checker: User) -> None:
+    """Takes a submitted batch to its end, so that nothing of it waits on the home page."""
+    approve(batch, checker)
+    send(batch, maker)
+    simulate(batch, maker)
+    for proposal in batch.proposals.filter(state=Proposal.State.WAITING):
+        decide(proposal.pk, checker, approve=True)
+    run_due_jobs()
+    retries.put_away(batch.pk, maker)
+
+
 def _person(name: str, password: str) -> User:
     role = _ROLES_BY_NAME[name]
     rights = {f"is_{role}": True, "may_reveal": role is Role.AUDITOR}
@@ -64,7 +116,11 @@ def _profile(bank_format: Format) -> BankProfile:
         "settings": _lasting_settings(bank_format, sample, Scope.PROFILE),
         "batch_defaults": _lasting_settings(bank_format, sample, Scope.BATCH),
     }
-    profile, _ = BankProfile.objects.get_or_create(name=f"Demo: {bank_format.title}", defaults=values)
+    profile, is_new = BankProfile.objects.get_or_create(name=f"Demo: {bank_format.title}", defaults=values)
+    if is_new:  # as its form would store them, or its first edit would list each as a change
+        of_sheets = [setting for setting in SHEET_SETTINGS if setting.scope is Scope.PROFILE]
+        profile.options = dict(clean_settings([*of_sheets, *options_for(profile)], {}, today)[0])
+        profile.save()
     return profile
 
 

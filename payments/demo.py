@@ -7,18 +7,13 @@ from random import Random
 from unittest.mock import patch
 from zoneinfo import ZoneInfo
 
-from django.conf import settings
-
+from bankops import demo
 from bankops.access.models import User
-from bankops.batches import drafting, retries, review, sending
+from bankops.batches import retries
 from bankops.batches.answers.simulating import simulate
 from bankops.batches.kinds import kind_named
 from bankops.batches.models import BankProfile, Batch
-from bankops.encryption import files
-from bankops.jobs.worker import run_due_jobs
 from bankops.records.rows import Row
-from bankops.refusal import Refused
-from bankops.sheets.writing import rows_as_csv
 from payments.formats.uob import Uob
 from payments.formats.uob.settings import next_working_day
 from payments.kinds import Payments
@@ -29,13 +24,15 @@ _SUBMITTED_AT, _APPROVED_AT, _SENT_AT, _ANSWERED_AT = time(9, 40), time(10, 25),
 
 
 def make_history(maker: User, checker: User) -> None:
-    if not settings.DEMO:
-        raise Refused("Only the demo can make up a history.")
+    like = demo.first_profile(Uob.name)
     if BankProfile.objects.filter(name=_PROFILE).exists():
         return
-    like = BankProfile.objects.filter(format=Uob.name).earliest("pk")
     profile = BankProfile.objects.create(
-        name=_PROFILE, format=like.format, time_zone=like.time_zone, settings=like.settings
+        name=_PROFILE,
+        format=like.format,
+        time_zone=like.time_zone,
+        settings=like.settings,
+        options=like.options,
     )
     profile.users.set(like.users.all())
 
@@ -58,30 +55,23 @@ def _working_days_before(today: date) -> list[date]:
 
 def _send(profile: BankProfile, day: date, maker: User, checker: User) -> Batch:
     with _clock_at(profile, day, _SUBMITTED_AT):
-        batch = _draft(profile, day, maker)
-        review.submit(batch.pk, maker, batch.version)
+        kind, title = kind_named(Payments.key), f"Made-up suppliers, {day:%d %b}"
+        given = {"value_date": day.isoformat(), "bulk_reference": "SUPPLIERS"}
+        batch = demo.submit_rows(profile, kind, title, _payments(profile, day), maker, **given)
     with _clock_at(profile, day, _APPROVED_AT):
-        batch.refresh_from_db()
-        review.approve(batch.pk, checker, batch.version)
-        run_due_jobs()
+        demo.approve(batch, checker)
     with _clock_at(profile, day, _SENT_AT):
-        sending.download(batch.pk, maker)
-        sending.mark_sent(batch.pk, maker)
-    return Batch.objects.get(pk=batch.pk)
+        demo.send(batch, maker)
+    return batch
 
 
-def _draft(profile: BankProfile, day: date, maker: User) -> Batch:
+def _payments(profile: BankProfile, day: date) -> list[Row]:
     chance, suppliers = Random(day.toordinal()), list(profile.bank_format.sample(day).rows)
     rows = [Row(supplier) for supplier in suppliers[: chance.randint(3, len(suppliers))]]
     for row in rows:
         row["amount"] = f"{chance.randint(1400, 4000)}.{chance.randrange(100):02}"
         row["end_to_end_id"] = f"INV{chance.randrange(10**6):06}"
-    kind = kind_named(Payments.key)
-    given = {"value_date": day.isoformat(), "bulk_reference": "SUPPLIERS"}
-    sheet = files.store("suppliers.csv", rows_as_csv(kind.terms(profile, given).table, rows))
-    batch = drafting.create_batch(maker, profile, kind, f"Made-up suppliers, {day:%d %b}", given, sheet)
-    run_due_jobs()
-    return Batch.objects.get(pk=batch.pk)
+    return rows
 
 
 @contextmanager

@@ -64,3 +64,14 @@ def test_the_home_page_leads_to_failed_rows_and_the_search_to_a_payee(demo, visi
     maker.click("Open it")
     maker.sees("Receiving Bank BIC")
     maker.look("viewer")
+
+
+def test_a_change_to_a_demo_profile_lists_only_what_was_changed(demo, visit):
+    administrator = visit(demo, "administrator")
+    administrator.page.goto("/batches/bankprofile/")
+    administrator.page.get_by_role("link", name="Demo: UOB").click()
+    administrator.click("Edit")
+    administrator.fill({"Account name": "MERLION HOLDINGS"})
+    administrator.click("Ask a second person")
+    administrator.sees("Waiting for a second person")
+    assert administrator.page.locator(".changes tbody tr").count() == 1

@@ -207,7 +207,7 @@ def test_an_aadhaar_number_goes_from_entry_to_response_and_is_found_again(demo, 
     maker.fill({"Sheet": listed})
     maker.look("aadhaar-reconcile")
     maker.click("Compare")
-    maker.sees("Missing: 1", "Extra: 1")
+    maker.sees("Missing: 1", "Extra: 6")  # with the five that the demo starts with
     maker.look("aadhaar-differences")
     maker.click("Draft the seedings")
     maker.sees("Ready to submit", "CIF1002 (Seed)")
