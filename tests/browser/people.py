@@ -63,6 +63,16 @@ class Person:
     def row(self, text):
         return self.page.locator("#rows tbody tr", has_text=text)
 
+    def sees_whole_tables(self, width=1366):
+        """None has to be scrolled sideways."""
+        self.page.wait_for_load_state()
+        self.page.set_viewport_size({"width": width, "height": 800})
+        hidden = self.page.locator("#main table:visible").evaluate_all(
+            "tables => tables.map(table => table.offsetWidth - table.parentElement.clientWidth)"
+        )
+        self.page.set_viewport_size({"width": 1366, "height": 800})
+        assert max(hidden) <= 1
+
     def download(self, words):
         with self.page.expect_download() as started:
             self.click(words)

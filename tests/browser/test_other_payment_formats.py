@@ -40,6 +40,7 @@ def test_ipayment_from_upload_through_inline_invoices_to_a_status_sheet_and_a_re
     maker.drop(report)
     maker.fill({"Your Ref": "reference", "State": "status"})
     maker.look("status-columns")
+    maker.sees_whole_tables(width=390)
     maker.click("Go on")
     maker.fill({"“Credit Successful” means": "accepted", "“Returned” means": "rejected"})
     maker.look("status-words")
@@ -71,7 +72,9 @@ def test_flexcube_from_upload_through_its_control_file_to_a_reverse_file_matched
     maker.fill({"Amount": "23000"})
     maker.click("Save")
 
-    checker.approve(batch := maker.submit())
+    checker.page.goto(batch := maker.submit())
+    checker.sees_whole_tables()
+    checker.approve(batch)
     sent = maker.send(batch)
     assert {"23000.00", CARD} <= set(sent.read_text().splitlines()[6].split(","))
     maker.page.goto("/answers/")
@@ -95,6 +98,9 @@ def test_flexcube_from_upload_through_its_control_file_to_a_reverse_file_matched
     maker.page.goto(batch)
     expect(maker.row("•••• 1111")).to_contain_text("Rejected Card expired, or blocked")
     maker.look("flexcube-settled")
+    for address in ("/payments/payment/", "/batches/batch/", batch):
+        maker.page.goto(address)
+        maker.sees_whole_tables()
 
     maker.row("Meera Iyer").get_by_role("link").first.click()
     maker.click("Record its result by hand")
