@@ -57,6 +57,7 @@ def test_the_chart_adds_up_each_day_and_its_figures_lead_to_their_rows(office, s
         {"currency": "SGD", "day": chart.days[0].day},
     ]
     assert [len(client.get("/sent/", query).context["rows"]) for query in asked] == [count, 4, 1]
+    assert f"Sent on {chart.days[0].day:%d %b %Y}" in client.get("/sent/", asked[-1]).text
 
 
 def test_a_pile_counts_only_the_rows_that_it_is_about(office, settled):

@@ -1,5 +1,6 @@
 """The rows behind each figure of the home page."""
 
+from datetime import date
 from decimal import Decimal
 
 from django.core.paginator import Paginator
@@ -23,8 +24,8 @@ def sent_page(request: Request) -> HttpResponseBase:
     if "export" in request.POST:
         return exported_list(request.user, "sent rows", _HEADINGS, rows, _cells)
     listed = Paginator(rows, _ROWS_A_PAGE).get_page(request.GET.get("page"))
-    day = asked(request, "day")
-    title = f"Sent on {day}" if day else f"Sent in the last {activity.DAYS} days"
+    day = _day(request)
+    title = f"Sent on {day:%d %b %Y}" if day else f"Sent in the last {activity.DAYS} days"
     return show(
         request,
         "overview/sent.html",
@@ -35,10 +36,17 @@ def sent_page(request: Request) -> HttpResponseBase:
     )
 
 
+def _day(request: Request) -> date | None:
+    try:
+        return date.fromisoformat(asked(request, "day"))
+    except ValueError:
+        return None
+
+
 def _rows(request: Request) -> QuerySet[BatchRow]:
     batches = activity.sent_lately(request.user)
-    if day := asked(request, "day"):
-        batches = [batch for batch in batches if str(batch.sent_on) == day]
+    if day := _day(request):
+        batches = [batch for batch in batches if batch.sent_on == day]
     if currency := asked(request, "currency"):
         batches = activity.with_money(batches)
     if "failed" in request.GET:
