@@ -6,9 +6,11 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from bankops.access.models import OPERATORS, Role, User
+from bankops.batches.carriers import Carried, carrier
 from bankops.batches.models import Batch, State
 from bankops.jobs.models import Job
 from bankops.link.models import Arrival, Delivery, Link, Mailed, Watch
@@ -114,3 +116,10 @@ def mail_concerns(link: Link) -> None:
             body = f"{concern.text}\n\n{settings.PUBLIC_URL}{concern.address}\n"
             mail_each(told, subject, body)
             Mailed.objects.get_or_create(key=concern.key)
+
+
+@carrier
+def _with_the_link(ready: QuerySet[Batch]) -> Iterator[Carried]:
+    for delivery in Delivery.objects.filter(batch__in=ready).select_related("job"):
+        if delivery.is_in_doubt or (delivery.is_open and delivery.job.is_under_way):
+            yield Carried(delivery.batch_id, delivery.is_in_doubt)

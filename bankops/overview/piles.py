@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.apps import apps
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from bankops.access.models import OPERATORS, Role, User
 from bankops.approvals.models import Approval, Participant
+from bankops.batches.carriers import Carried, carried_among
 from bankops.batches.models import Batch, BatchRow, RowStatus, State
 from bankops.batches.policies import why_not_after
 from bankops.batches.retries import FAILED_OR_LEFT_OUT, free_to_retry
@@ -68,26 +68,20 @@ class _Wanted(NamedTuple):
     line: Callable[[Batch], Line] = _whole
 
 
-class _WithLink(NamedTuple):
-    """The ids of batches whose files no one should take to the bank."""
-
-    on_their_way: list[int]
-    in_doubt: list[int]
-
-
 def piles_of(user: User) -> tuple[list[Pile], list[Pile]]:
     """What waits for them, and what waits for others. No pile is empty."""
     batches = batches_of(user).select_related("profile", "created_by")
     awaiting = batches.filter(state=State.AWAITING)
     may_approve = _may_approve(user, awaiting)
-    with_link = _with_link(batches)
+    carried = carried_among(batches)
+    on_their_way = [each.batch_id for each in carried if not each.is_in_doubt]
     mine = [_Wanted("To approve", batches.filter(pk__in=may_approve))]
     if user.has_role(*OPERATORS):
-        mine += _for_operators(batches, with_link)
+        mine += _for_operators(batches, carried)
     if user.has_role(Role.MAKER):
         mine += _for_maker(user, batches)
     of_others = [
-        _Wanted("On the way, by the bank link", batches.filter(pk__in=with_link.on_their_way)),
+        _Wanted("On the way, by the bank link", batches.filter(pk__in=on_their_way)),
         _Wanted("At the bank, waiting for its answer", batches.filter(state=State.SENT), _unanswered_part),
         _Wanted("Waiting for someone else to approve", awaiting.exclude(pk__in=may_approve)),
     ]
@@ -105,27 +99,14 @@ def _may_approve(user: User, awaiting: QuerySet[Batch]) -> list[int]:
     return [batch.pk for batch in of_others if not why_not_after(approvers[batch.pk], batch, user)]
 
 
-def _with_link(batches: QuerySet[Batch]) -> _WithLink:
-    deliveries = apps.get_model("link.Delivery").objects  # by name: neither app imports the other
-    of_ready = deliveries.filter(batch__in=batches.filter(state=State.FILE_READY)).select_related("job")
-    with_link = _WithLink([], [])
-    for delivery in of_ready:
-        if delivery.is_in_doubt:
-            with_link.in_doubt.append(delivery.batch_id)
-        elif delivery.is_open and delivery.job.is_under_way:
-            with_link.on_their_way.append(delivery.batch_id)
-    return with_link
-
-
-def _for_operators(batches: QuerySet[Batch], with_link: _WithLink) -> list[_Wanted]:
-    ready = batches.filter(state=State.FILE_READY)
+def _for_operators(batches: QuerySet[Batch], carried: Sequence[Carried]) -> list[_Wanted]:
+    to_send = batches.filter(state=State.FILE_READY).exclude(pk__in=[each.batch_id for each in carried])
+    in_doubt = [each.batch_id for each in carried if each.is_in_doubt]
     return [
         _Wanted("May have gone through twice", batches.exclude(alarm="").filter(is_put_away=False)),
         _Wanted("Stopped by a fault", batches.filter(job__state=Job.State.FAILED)),
-        _Wanted("To send", ready.exclude(pk__in=[*with_link.on_their_way, *with_link.in_doubt])),
-        _Wanted(
-            "To ask the bank about", batches.filter(Q(tally__doubted__gt=0) | Q(pk__in=with_link.in_doubt))
-        ),
+        _Wanted("To send", to_send),
+        _Wanted("To ask the bank about", batches.filter(Q(tally__doubted__gt=0) | Q(pk__in=in_doubt))),
     ]
 
 
