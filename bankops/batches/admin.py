@@ -142,7 +142,8 @@ class HolidayAdmin(ListedAdmin):
     list_display = ("day", "country", "name", "is_closed")
     list_filter = ("country",)
     empty_text = (
-        "The built-in calendars have each country's public holidays. Add a day here where the bank differs."
+        "The built-in calendars have each country's public holidays. "
+        "An administrator can add a day where the bank differs."
     )
 
 

@@ -55,10 +55,7 @@ def in_other_batches(terms: Terms, payments: Sequence[Payment]) -> Iterator[Find
     for payment in payments:
         likeness = _likeness(payment)
         if batch_id := earlier.recent.get(likeness):
-            message = (
-                f"Batch {batch_id}, which is open or of the last {RECENT.days} days, "
-                "has this account and amount."
-            )
+            message = f"Batch {batch_id} has this account and amount. It is recent, or on its way."
             yield payment.flag("amount", "recent", message)
         elif references_are_invoices and (batch_id := earlier.older.get((likeness, payment.reference))):
             message = f"Batch {batch_id} has this account, amount and reference."

@@ -139,10 +139,13 @@ def _settle_market(keys: set[str], document: Document) -> None:
     """The file does not name its market, yet most rules depend on it."""
     if code := _likely_market(keys, document):
         document.settings = document.settings.but(market=code)
-        message = f"Read as a file for {MARKETS[code].title}. If it is for another market, set market."
+        message = f"Read as a file for {MARKETS[code].title}. For another, use bankops check --set market."
         document.findings.append(Finding(Severity.NOTE, "market-assumed", message))
     else:
-        message = "The file does not show its market, so only the common rules are checked. Set market."
+        message = (
+            "The file does not show its market, so only the common rules are checked. "
+            "For the others, use bankops check --set market."
+        )
         document.findings.append(Finding(Severity.WARNING, "market-unknown", message))
 
 
