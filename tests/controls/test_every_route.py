@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 
 import pytest
 from django.test import Client
@@ -150,8 +151,8 @@ def test_nobody_and_people_of_other_profiles_see_and_change_nothing(office, busy
     assert batches_and_proposals() == before
 
 
-def api_calls(system, batch, query, **changes):
-    """Every operation, on this batch and its profile."""
+def api_calls(system, batch, queries, **changes):
+    """Every operation, on this batch and its profile. The queries are by path."""
     bodies = {
         "batches": system.new_batch(profile=batch.profile_id, rows=ROWS),
         "submit": {"version": batch.version},
@@ -160,7 +161,7 @@ def api_calls(system, batch, query, **changes):
     for method, address in operations(batch_id=batch.pk, profile_id=batch.profile_id, kind="payments"):
         path = address.removeprefix(API_PATH[:-1])
         if method == "GET":
-            yield path, system.get(path, **query)
+            yield path, system.get(path, **queries[path])
         elif path.endswith("from-sheet"):
             yield path, system.upload(sheet(), **{"profile": batch.profile_id} | changes)
         elif path.endswith("attachments"):
@@ -174,11 +175,12 @@ def api_calls(system, batch, query, **changes):
 def test_a_token_of_another_profile_sees_and_changes_nothing(office, busy):
     system = System(office, office.add_profile("uob", "Another"))
     before = list(Batch.objects.values_list("version", "state"))
-    query = {"reference": Mandate.objects.exclude(reference="").first().reference}
+    reference = Mandate.objects.exclude(reference="").first().reference
+    queries = defaultdict(dict, {"/mandates": {"reference": reference}})
     for batch in busy:
-        for path, response in api_calls(system, fresh(batch), query):
+        for path, response in api_calls(system, fresh(batch), queries):
             assert response.status_code == (200 if path in ("/profiles", "/mandates") else 404), path
-            assert not re.search(rf"UOB suppliers|alert|{query['reference']}", response.text), path
+            assert not re.search(rf"UOB suppliers|alert|{reference}", response.text), path
     assert list(Batch.objects.values_list("version", "state")) == before
 
 
@@ -186,9 +188,8 @@ def test_junk_in_any_call_to_the_api_never_gives_a_500(office):
     system, batch = System(office), office.submitted()
     for junk in ("", "\0", "-1", "9" * 40, 10**40, SCRIPT, [], {"value_date": "\u2028"}):
         for name, field in (("after", "profile"), ("reference", "kind"), ("service", "settings")):
-            for path, response in api_calls(
-                system, batch, {name: str(junk)}, **{field: junk, "version": junk}
-            ):
+            queries = defaultdict({name: str(junk)}.copy)
+            for path, response in api_calls(system, batch, queries, **{field: junk, "version": junk}):
                 assert response.status_code < 500, (path, name, junk)
 
 
