@@ -1,8 +1,10 @@
+import gc
 import os
 from datetime import timedelta
 
 import pytest
 from django.contrib.contenttypes.management import create_contenttypes
+from django.db import connection
 from django.db.models.signals import post_migrate
 from django.utils import timezone
 from hypothesis import HealthCheck, settings
@@ -18,6 +20,22 @@ def _no_permission_records():
     """Django would make them again after every test, and bankops has roles in their place."""
     post_migrate.disconnect(dispatch_uid="django.contrib.auth.management.create_permissions")
     post_migrate.disconnect(create_contenttypes)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _tables_emptied_by_delete():
+    """After each test. PostgreSQL's TRUNCATE makes new files for every table, however few its rows."""
+    operations = type(connection.ops)
+    usual = operations.sql_flush
+
+    def sql_flush(self, style, tables, **options):
+        if any(options.values()):
+            return usual(self, style, tables, **options)
+        return [f"DELETE FROM {self.quote_name(table)}" for table in tables]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(operations, "sql_flush", sql_flush)
+        yield
 
 
 @pytest.fixture
@@ -40,6 +58,12 @@ def days_pass(monkeypatch):
 def pytest_itemcollected(item):
     if "transactional_db" in item.fixturenames or "db" in item.fixturenames:
         item.add_marker("database")
+
+
+def pytest_collection_finish():
+    """Thousands of collected tests live to the end, so the garbage collector need not keep visiting them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_sessionfinish(session):
