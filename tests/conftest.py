@@ -1,4 +1,3 @@
-import gc
 import os
 from datetime import timedelta
 
@@ -58,12 +57,6 @@ def days_pass(monkeypatch):
 def pytest_itemcollected(item):
     if "transactional_db" in item.fixturenames or "db" in item.fixturenames:
         item.add_marker("database")
-
-
-def pytest_collection_finish():
-    """Thousands of collected tests live to the end, so the garbage collector need not keep visiting them."""
-    gc.freeze()
-    gc.set_threshold(20_000)
 
 
 def pytest_sessionfinish(session):

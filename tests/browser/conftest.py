@@ -10,7 +10,8 @@ from tests.serving import serving
 
 @pytest.fixture(scope="module")
 def browser():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    lightest = "chromium-headless-shell"
+    names = (os.environ.get("CHROMIUM", lightest), "chromium", "chromium-browser", "google-chrome")
     if not (path := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("Chromium is not installed. Put it on PATH, or name it in CHROMIUM.")
     with sync_playwright() as playwright:
