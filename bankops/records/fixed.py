@@ -1,7 +1,8 @@
 """Fixed-width records. Positions follow from the order and lengths of the parts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import compress, repeat
+from operator import itemgetter
 
 from bankops.records.documents import Document
 from bankops.records.fields import Constant, Field, Filler, Refusal
@@ -23,7 +24,7 @@ class FixedRecord:
 
         self._template = "".join(map(_pattern, parts))
         self._keys = [field.key for field in self.fields]
-        self._field_spans = [span for span, part in self.positions() if isinstance(part, Field)]
+        self._cut = _cutter([span for span, part in self.positions() if isinstance(part, Field)])
         self._coded = [(index, field) for index, field in enumerate(self.fields) if not _is_plain(field)]
         self._fixed = [
             (span, part, _fixed_text(part)) for span, part in self.positions() if not isinstance(part, Field)
@@ -50,7 +51,7 @@ class FixedRecord:
 
     def read(self, line: str, number: int, document: Document) -> Row:
         """The fields of a line. One of the wrong length is reported, and read as far as it goes."""
-        texts = tuple([line[span].rstrip() for span in self._field_spans])
+        texts = tuple(map(str.rstrip, self._cut(line)))
         # One comparison shows that the length, the constants, the fillers and the padding are all in order.
         is_regular = self._template % texts == line
         if not is_regular:
@@ -58,7 +59,7 @@ class FixedRecord:
                 message = f"The {self.name} has a length of {len(line)} characters, not {self.length}."
                 document.fault("record-length", message, number)
                 line = line.ljust(self.length)
-            texts = tuple([line[span].rstrip(" ") for span in self._field_spans])
+            texts = tuple(text.rstrip(" ") for text in self._cut(line))
         row = Row(compress(zip(self._keys, texts, strict=True), texts), number, self.origin)
         for index, field in self._coded:
             if texts[index]:
@@ -79,6 +80,11 @@ class FixedRecord:
         except Refusal as refusal:
             row.refuse(field.key, text)
             document.findings.append(error(row, field.key, refusal.code, refusal.message))
+
+
+def _cutter(spans: Sequence[slice]) -> Callable[[str], Sequence[str]]:
+    """`itemgetter` is quicker, but gives a tuple only for two or more."""
+    return itemgetter(*spans) if len(spans) > 1 else lambda line: [line[span] for span in spans]
 
 
 def _is_plain(field: Field) -> bool:

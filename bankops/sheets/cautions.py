@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from bankops.records.fields import Identifier, Text
 from bankops.records.findings import Finding
@@ -34,22 +33,23 @@ _NOT_WHAT_IS_PAID = frozenset(
 )
 
 
-class _Words(NamedTuple):
-    """What a cell may say, in lower case."""
+class _Words:
+    """What a cell may say, in lower case: `alone` as the whole cell, or `anywhere` in it."""
 
-    alone: frozenset[str] = frozenset()  # as the whole cell
-    anywhere: tuple[str, ...] = ()
+    def __init__(self, alone: Collection[str], anywhere: Collection[str] = ()) -> None:
+        self._anywhere = anywhere
+        self._as_a_cell = re.compile(f"\x00(?:{'|'.join(map(re.escape, alone))})(?![^\x00])")
 
-    def are_in(self, lowered: str) -> bool:
-        """In one cell's text, or in any of many that are joined by NUL."""
-        has_phrase = any(phrase in lowered for phrase in self.anywhere)
-        return has_phrase or not self.alone.isdisjoint(lowered.split("\x00"))
+    def are_in(self, text: str) -> bool:
+        return self.are_in_joined(f"\x00{text.lower()}")
+
+    def are_in_joined(self, lowered: str) -> bool:
+        """In any of many cells' texts, each after a NUL. Splitting them would hold a column twice over."""
+        return any(phrase in lowered for phrase in self._anywhere) or bool(self._as_a_cell.search(lowered))
 
 
 _HELD_BACK = _Words(
-    frozenset(
-        ("hold", "on hold", "held", "withheld", "paid", "cancelled", "canceled", "void", "stop", "duplicate")
-    ),
+    ("hold", "on hold", "held", "withheld", "paid", "cancelled", "canceled", "void", "stop", "duplicate"),
     ("do not pay", "don't pay", "don’t pay", "not to be paid", "already paid", "stop payment"),
 )
 # Said of a part of the pay, such as leave or tax, these hold nothing back.
@@ -58,11 +58,9 @@ _PARTS_OF_PAY = frozenset(("leave", "holiday", "overtime", "ot", "tax", "gst", "
 _DEDUCTED_AS_PAID = re.compile(r"\b(?:less|minus|after|net of)\b.*?\balready paid")
 _OF_ANOTHER_DOCUMENT = frozenset(("invoice", "billing", "original"))
 _SIDES = {"dr": "debit", "debit": "debit", "d": "debit", "cr": "credit", "credit": "credit", "c": "credit"}
-_DITTO = _Words(
-    frozenset(('"', "''", "”", "〃", "-do-", "- do -", "ditto", "same", "as above", "same as above"))
-)
+_DITTO = _Words(('"', "''", "”", "〃", "-do-", "- do -", "ditto", "same", "as above", "same as above"))
 # A look-up of an empty cell gives 0.
-_UNFILLED = _Words(frozenset(("0", "-", "?", "n/a", "tba", "tbc", "tbd", "xxx", "null")), ("\x00e.g. ",))
+_UNFILLED = _Words(("0", "-", "?", "n/a", "tba", "tbc", "tbd", "xxx", "null"), ("\x00e.g. ",))
 
 
 def cautions(
@@ -118,9 +116,9 @@ def _finder(cells: Sequence[Cell], data: Sequence[int]) -> Callable[[_Words], li
     whole_column = joined_texts(cells).lower()
 
     def find(words: _Words) -> list[int]:
-        if not words.are_in(whole_column):
+        if not words.are_in_joined(whole_column):
             return []
-        return [index for index in data if words.are_in(f"\x00{plain(cells[index]).lower()}")]
+        return [index for index in data if words.are_in(plain(cells[index]))]
 
     return find
 
@@ -143,7 +141,7 @@ def _titles_and_notes(layout: Layout, notes: Collection[int], paid_in: set[str])
                 f"The amounts were read as {' and '.join(sorted(paid_in))}, whatever this says. Check them."
             )
             yield warning(where, "", "other-currency", message)
-        elif _HELD_BACK.are_in(text.lower()):
+        elif _HELD_BACK.are_in(text):
             message = "This seems to hold rows back, but they were read. To leave them out, delete them."
             yield warning(where, "", "held-row", message)
 
